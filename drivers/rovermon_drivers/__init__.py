@@ -1,0 +1,1 @@
+"""Bytes on wires to typed events. Imports nothing from the daemon."""

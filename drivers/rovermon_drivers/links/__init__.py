@@ -1,0 +1,1 @@
+"""Two-way byte links to receivers, behind one interface."""

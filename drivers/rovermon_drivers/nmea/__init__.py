@@ -1,0 +1,1 @@
+"""NMEA 0183: sentences, and their assembly into one fix per epoch."""

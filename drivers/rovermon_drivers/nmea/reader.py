@@ -1,0 +1,177 @@
+"""Assembles a receiver's sentences into one fix per epoch."""
+
+from collections import deque
+
+from rovermon_drivers.nmea.calendar import Calendar, ms_apart
+from rovermon_drivers.nmea.fix import Fix
+from rovermon_drivers.nmea.framing import SentenceFramer
+from rovermon_drivers.nmea.sentences import (
+    Clock,
+    Geometry,
+    InView,
+    Position,
+    Precision,
+    Sentence,
+    parse,
+)
+
+_MOST_SENTENCES_AN_EPOCH = 200
+_MOST_UNTIMED = 20  # fixes without a time that may borrow it from the last sentence with one
+_SAME_EPOCH_MS = 1000
+
+
+class NmeaReader:
+    """Bytes in, events out.
+
+    Each epoch gives two events: its Position as soon as that is read, and later its Fix. Fixes
+    come in the order of their Positions. They are held back while the date is unknown: watch
+    `undated`, and call `assume_date` to end the wait.
+    """
+
+    def __init__(self) -> None:
+        self.sentences = 0
+        self.calendar = Calendar()
+        self._malformed = 0
+        self._framer = SentenceFramer()
+        self._open: Fix | None = None
+        self._closed: list[Fix] = []
+        self._recent_times: deque[int] = deque(maxlen=4)
+        self._untimed = 0
+        # What arrives between an epoch's first timed sentence and its position.
+        self._early_ms: int | None = None
+        self._early: list[Precision | Geometry | InView] = []
+
+    @property
+    def bad_sentences(self) -> int:
+        return self._framer.bad_checksums + self._malformed
+
+    @property
+    def undated(self) -> int:
+        return len(self._closed)
+
+    def feed(self, data: bytes) -> list[Position | Fix]:
+        events: list[Position | Fix] = []
+        for body in self._framer.feed(data):
+            self.sentences += 1
+            try:
+                sentence = parse(body)
+            except ValueError:
+                self._malformed += 1
+                continue
+            if sentence is not None and (opened := self._take(sentence)):
+                events += self._release()
+                events.append(opened)
+        return events + self._release()
+
+    def flush(self) -> list[Fix]:
+        """Close the open epoch, because the receiver has paused or the stream has ended."""
+        self._close()
+        return self._release()
+
+    def assume_date(self, near_us: int) -> list[Fix]:
+        self.calendar.assume(near_us)
+        self._date_held()
+        return self._release()
+
+    def _take(self, sentence: Sentence) -> Position | None:
+        if isinstance(sentence, Position):
+            return self._take_position(sentence)
+        if isinstance(sentence, Clock):
+            self._take_clock(sentence)
+        elif not isinstance(sentence, Precision) or self._note_time(sentence.ms_of_day):
+            self._attach(sentence)
+        return None
+
+    def _take_position(self, position: Position) -> Position | None:
+        ms_of_day = position.ms_of_day
+        if ms_of_day in self._recent_times:
+            self._merge(position)
+            return None
+        self._close()
+        self._open = Fix(position)
+        self._date(self._open)
+        early = self._early if self._early_ms == ms_of_day else []
+        self._early_ms, self._early = None, []
+        for detail in early:
+            self._attach(detail)
+        if ms_of_day is not None:
+            self._recent_times.append(ms_of_day)
+        return position
+
+    def _merge(self, position: Position) -> None:
+        """GGA has the better fields and GNS the true satellite count."""
+        fix = self._open
+        if fix is None or fix.position.ms_of_day != position.ms_of_day:
+            return
+        if position.is_gga and not fix.position.is_gga:
+            fix.position, position = position, fix.position
+        if not position.is_gga:
+            fix.gns_satellites = position.satellites
+
+    def _take_clock(self, clock: Clock) -> None:
+        was_unknown = self.calendar.now_us is None
+        self.calendar.learn(clock.day, clock.ms_of_day)
+        self._untimed = 0
+        if was_unknown:
+            self._date_held()
+        open_ms = self._open.position.ms_of_day if self._open else None
+        lag_ms = None if open_ms is None else ms_apart(clock.ms_of_day, open_ms)
+        if self._open and lag_ms is not None and 0 <= lag_ms < _SAME_EPOCH_MS:
+            self._date(self._open)  # its own date beats one carried over a gap
+        if clock.marks_epoch:
+            self._note_time(clock.ms_of_day)
+
+    def _note_time(self, ms_of_day: int) -> bool:
+        """Direct the next details to the epoch at this time. False if that epoch is gone."""
+        if self._open and self._open.position.ms_of_day == ms_of_day:
+            self._early_ms = None
+        elif ms_of_day in self._recent_times:
+            return False
+        elif ms_of_day != self._early_ms:
+            self._early_ms, self._early = ms_of_day, []
+        return True
+
+    def _attach(self, detail: Precision | Geometry | InView) -> None:
+        fix = self._open
+        if self._early_ms is not None:
+            if len(self._early) < _MOST_SENTENCES_AN_EPOCH:
+                self._early.append(detail)
+        elif fix is None or len(fix.geometry) + len(fix.in_view) >= _MOST_SENTENCES_AN_EPOCH:
+            return
+        elif isinstance(detail, InView):
+            fix.in_view.append(detail)
+        elif isinstance(detail, Geometry):
+            fix.geometry.append(detail)
+        else:
+            fix.precision = detail
+
+    def _date(self, fix: Fix) -> None:
+        calendar = self.calendar
+        if fix.position.ms_of_day is not None:
+            fix.time_us = calendar.place(fix.position.ms_of_day)
+            fix.time_estimated = calendar.assumed
+            self._untimed = 0
+        elif calendar.now_us and not calendar.assumed and self._untimed < _MOST_UNTIMED:
+            # Hemisphere leaves GGA's time empty until it has a fix, but keeps sending ZDA.
+            self._untimed += 1
+            fix.time_us, fix.time_estimated = calendar.now_us + 1000 * self._untimed, True
+
+    def _date_held(self) -> None:
+        held = self._closed + ([self._open] if self._open else [])
+        now_us = self.calendar.now_us
+        for from_end, fix in zip(range(len(held), 0, -1), held, strict=True):
+            if fix.position.ms_of_day is not None:
+                self._date(fix)
+            elif now_us and not self.calendar.assumed and from_end <= _MOST_UNTIMED:
+                fix.time_us, fix.time_estimated = now_us - 1000 * from_end, True
+
+    def _close(self) -> None:
+        if self._open:
+            self._closed.append(self._open)
+            self._open = None
+
+    def _release(self) -> list[Fix]:
+        if self.calendar.now_us is None:
+            return []
+        fixes, self._closed = self._closed, []
+        return fixes

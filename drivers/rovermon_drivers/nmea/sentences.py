@@ -1,0 +1,245 @@
+"""Sentence text to typed values.
+
+Written here because pynmeagps returns a malformed latitude as if it were absent, hides the
+number of decimals, and costs 30 µs a sentence or more. The tests use it as the reference.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+from rovermon_drivers.nmea.framing import enclose
+
+
+class Solution(StrEnum):
+    NONE = "none"
+    SINGLE = "single"
+    DGPS = "dgps"
+    FLOAT = "float"
+    FIXED = "fixed"
+    OTHER = "other"  # estimated, manual, simulated or vendor-specific
+
+    @property
+    def is_rtk(self) -> bool:
+        return self in (Solution.FLOAT, Solution.FIXED)
+
+
+_SOLUTIONS = {
+    0: Solution.NONE,
+    1: Solution.SINGLE,
+    2: Solution.DGPS,
+    4: Solution.FIXED,
+    5: Solution.FLOAT,
+}
+# GNS gives a mode per constellation; the first here that appears is the fix's GGA quality.
+_GNS_QUALITIES = {"S": 8, "M": 7, "E": 6, "R": 4, "F": 5, "D": 2, "P": 3, "A": 1}
+_TIME = re.compile(r"([01]\d|2[0-3])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")
+_ANGLE = re.compile(r"(\d{1,3})([0-5]\d(?:\.\d*)?)")
+_NUMBER = re.compile(r"[+-]?(?:\d{1,9}\.?\d*|\.\d+)")
+_NO_DOP = 99.0  # u-blox writes 99.99 for "not computed"
+_MOST_FIELDS = 21
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """GGA or GNS."""
+
+    ms_of_day: int | None
+    quality: int
+    lat_deg: float | None
+    lon_deg: float | None
+    minute_decimals: int
+    satellites: int | None
+    hdop: float | None
+    altitude_m: float | None
+    separation_m: float | None
+    correction_age_s: float | None
+    station_id: int | None
+    body: str
+
+    @property
+    def solution(self) -> Solution:
+        return _SOLUTIONS.get(self.quality, Solution.OTHER)
+
+    @property
+    def is_gga(self) -> bool:
+        return self.body[2:5] == "GGA"
+
+    @property
+    def ellipsoidal_height_m(self) -> float | None:
+        if self.altitude_m is None or self.separation_m is None:
+            return None
+        return round(self.altitude_m + self.separation_m, 6)
+
+    def as_gga(self) -> bytes:
+        """The sentence for a caster."""
+        if self.is_gga:
+            return enclose(self.body)
+        f = self.body.split(",") + [""] * _MOST_FIELDS
+        fields = [*f[1:6], str(self.quality), *f[7:10], "M", f[10], "M", *f[11:13]]
+        return enclose("GPGGA," + ",".join(fields))
+
+
+@dataclass(frozen=True, slots=True)
+class Clock:
+    """RMC or ZDA."""
+
+    ms_of_day: int
+    day: date
+    marks_epoch: bool  # RMC does; Trimble stamps ZDA with the time of sending
+
+
+@dataclass(frozen=True, slots=True)
+class Precision:
+    """GST: the receiver's own estimate of one standard deviation."""
+
+    ms_of_day: int
+    north_m: float | None
+    east_m: float | None
+    up_m: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Geometry:
+    """GSA: one constellation's satellites in use, and the dilution of precision."""
+
+    system: str  # the talker, then the system number where NMEA 4.10 gives it
+    prns: tuple[str, ...]
+    pdop: float | None
+    hdop: float | None
+    vdop: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class InView:
+    """GSV, left as text: it is most of the stream and is rarely looked at."""
+
+    body: str
+
+
+Sentence = Position | Clock | Precision | Geometry | InView
+
+
+def parse(body: str) -> Sentence | None:
+    """None for a sentence that says nothing of use. Raises ValueError for a malformed one."""
+    kind = body[2:6]
+    if kind == "GSV,":
+        return InView(body)
+    parser = _PARSERS.get(kind)
+    if parser is None or body[0] == "P":
+        return None
+    fields = body.split(",")
+    return parser(fields + [""] * (_MOST_FIELDS - len(fields)), body)
+
+
+def _gga(f: list[str], body: str) -> Position:
+    if f[10] not in ("M", "") or f[12] not in ("M", ""):
+        raise ValueError("heights are not in metres")
+    return _position(f, _count(f[6]) or 0, f[11], f[13], f[14], body)
+
+
+def _gns(f: list[str], body: str) -> Position | None:
+    if not f[6]:
+        return None  # Trimble follows the GNS with one per constellation that has no position
+    quality = next((quality for mode, quality in _GNS_QUALITIES.items() if mode in f[6]), 0)
+    return _position(f, quality, f[10], f[11], f[12], body)
+
+
+def _position(
+    f: list[str], quality: int, separation: str, age: str, station: str, body: str
+) -> Position:
+    """GGA and GNS agree up to the altitude. Without a fix, a position is only the last known."""
+    return Position(
+        ms_of_day=_ms_of_day(f[1]) if f[1] or quality else None,
+        quality=quality,
+        lat_deg=_angle(f[2], f[3], ("N", "S"), 90) if quality else None,
+        lon_deg=_angle(f[4], f[5], ("E", "W"), 180) if quality else None,
+        minute_decimals=len(f[2].partition(".")[2]),
+        satellites=_count(f[7]),
+        hdop=_dop(f[8]),
+        altitude_m=_number(f[9]) if quality else None,
+        separation_m=_number(separation) if quality else None,
+        correction_age_s=_number(age),
+        station_id=int(station) if station.isdigit() and len(station) < 6 else None,
+        body=body,
+    )
+
+
+def _rmc(f: list[str], _: str) -> Clock | None:
+    if not f[1] or not f[9]:
+        return None
+    if len(f[9]) != 6:
+        raise ValueError("not a date")
+    return _clock(f[1], 2000 + int(f[9][4:]), int(f[9][2:4]), int(f[9][:2]), True)
+
+
+def _zda(f: list[str], _: str) -> Clock | None:
+    return _clock(f[1], int(f[4]), int(f[3]), int(f[2]), False) if all(f[1:5]) else None
+
+
+def _clock(time: str, year: int, month: int, day: int, marks_epoch: bool) -> Clock | None:
+    # Until it has the date, a receiver counts from 1980, which RMC writes as "80".
+    if not 2000 <= year < 2080:
+        return None
+    if not (1 <= month <= 12 and 1 <= day <= 31):
+        raise ValueError("not a date")
+    return Clock(_ms_of_day(time), date(year, month, day), marks_epoch)
+
+
+def _gst(f: list[str], _: str) -> Precision | None:
+    if not f[1]:
+        return None
+    return Precision(_ms_of_day(f[1]), _number(f[6]), _number(f[7]), _number(f[8]))
+
+
+def _gsa(f: list[str], _: str) -> Geometry:
+    prns = tuple(filter(None, f[3:15]))
+    return Geometry(f[0][:2] + f[18], prns, _dop(f[15]), _dop(f[16]), _dop(f[17]))
+
+
+_PARSERS: dict[str, Callable[[list[str], str], Sentence | None]] = {
+    "GGA,": _gga,
+    "GNS,": _gns,
+    "RMC,": _rmc,
+    "ZDA,": _zda,
+    "GST,": _gst,
+    "GSA,": _gsa,
+}
+
+
+def _ms_of_day(text: str) -> int:
+    if not (match := _TIME.fullmatch(text)):
+        raise ValueError("not a time")
+    return (int(match[1]) * 60 + int(match[2])) * 60_000 + round(float(match[3]) * 1000)
+
+
+def _angle(text: str, side: str, sides: tuple[str, str], limit_deg: float) -> float:
+    if not (match := _ANGLE.fullmatch(text)) or side not in sides:
+        raise ValueError("not an angle")
+    degrees = int(match[1]) + float(match[2]) / 60
+    if degrees > limit_deg:
+        raise ValueError("angle out of range")
+    return degrees if side == sides[0] else -degrees
+
+
+def _number(text: str) -> float | None:
+    if not text:
+        return None
+    if not _NUMBER.fullmatch(text):
+        raise ValueError("not a number")
+    return float(text)
+
+
+def _count(text: str) -> int | None:
+    if not text:
+        return None
+    if not text.isdigit() or len(text) > 3:
+        raise ValueError("not a count")
+    return int(text)
+
+
+def _dop(text: str) -> float | None:
+    dop = _number(text)
+    return dop if dop is not None and 0 < dop < _NO_DOP else None

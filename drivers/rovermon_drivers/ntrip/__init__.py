@@ -1,0 +1,1 @@
+"""The NTRIP client, versions 1 and 2."""

@@ -1,0 +1,178 @@
+"""Takes corrections from one mountpoint. When to try again is the caller's decision."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+from rovermon_drivers.ntrip import diagnosis
+from rovermon_drivers.ntrip.connection import Connection, Traffic, request
+from rovermon_drivers.ntrip.errors import Fault, NoPosition, NoReply, NtripError
+from rovermon_drivers.ntrip.request import Endpoint
+from rovermon_drivers.ntrip.sourcetable import Mountpoint
+from rovermon_drivers.ntrip.transport import BadCertificate, reach
+from rovermon_drivers.rtcm.framing import Frame, Framer
+from rovermon_drivers.tasks import first_of, wait_for
+
+SILENCE_S = 9.0
+GGA_INTERVAL_S = 5.0
+SOURCETABLE_TIMEOUT_S = 30.0
+
+GgaSource = Callable[[], bytes | None]
+Deliver = Callable[[list[Frame]], None]
+
+
+class NtripClient:
+    """Learns over its attempts which protocol version the caster takes."""
+
+    def __init__(self, endpoint: Endpoint) -> None:
+        self.endpoint = endpoint
+        self.traffic = Traffic()
+        self._version = 2
+        self._table: list[Mountpoint] | None = None
+        self._wants_tls: bool | None = None
+
+    async def relay(self, gga: GgaSource, deliver: Deliver) -> None:
+        """Pass on frames for as long as one connection lasts. Always ends in NtripError."""
+        try:
+            async with request(self.endpoint, self._version, self.traffic, gga()) as connection:
+                await first_of(self._download(connection, gga, deliver), _upload(connection, gga))
+        except NoReply:
+            self._version = 3 - self._version
+            await self._rule_out_tls()
+            raise
+        # The mountpoint was refused, which is also how some casters refuse a version.
+        self._version = 3 - self._version
+        raise diagnosis.missing_mountpoint(self.endpoint.mountpoint, await self.known_table())
+
+    async def sourcetable(self) -> list[Mountpoint]:
+        try:
+            async with asyncio.timeout(SOURCETABLE_TIMEOUT_S):
+                try:
+                    return await self._fetch_table(version=2)
+                except NoReply:
+                    return await self._fetch_table(version=1)
+        except NoReply:
+            await self._rule_out_tls()
+            raise
+        except TimeoutError:
+            message = "The caster sent no whole sourcetable in time. Try again on a better signal."
+            raise NtripError(Fault.SILENT, message) from None
+
+    async def known_table(self) -> list[Mountpoint]:
+        """The sourcetable, or nothing. Asked for once: casters ban clients that keep asking."""
+        if self._table is None:
+            self._table = []
+            with suppress(NtripError):
+                self._table = await self.sourcetable()
+        return self._table
+
+    async def _download(self, connection: Connection, gga: GgaSource, deliver: Deliver) -> None:
+        """Returns only if the mountpoint was refused."""
+        framer = Framer()
+        streamed = rubbish = False
+        loop = asyncio.get_running_loop()
+        try:
+            async with asyncio.timeout(SILENCE_S) as deadline:
+                if not await self._accept(connection, deadline):
+                    return
+                while data := await connection.read():
+                    frames = framer.feed(data)
+                    self.traffic.crc_errors += framer.crc_errors
+                    framer.crc_errors = 0
+                    if frames:
+                        deliver(frames)
+                    rubbish = not frames
+                    if any(frame.number for frame in frames):  # keep-alives are not corrections
+                        streamed = True
+                        deadline.reschedule(loop.time() + SILENCE_S)
+        except TimeoutError:
+            if not connection.answered.is_set():
+                raise _unanswered(gga) from None
+            raise _silent(streamed, rubbish, gga) from None
+        if frames := framer.finish():
+            deliver(frames)
+        raise _closed(streamed, gga)
+
+    async def _accept(self, connection: Connection, deadline: asyncio.Timeout) -> bool:
+        head, body = await connection.head()
+        self._wants_tls = False if head.status == 200 else self._wants_tls
+        if diagnosis.is_sourcetable(head, body):
+            deadline.reschedule(None)
+            with suppress(TimeoutError):
+                self._table = self._table or []
+                async with asyncio.timeout(SOURCETABLE_TIMEOUT_S):
+                    self._table = await connection.sourcetable()
+            return False
+        if error := diagnosis.refusal(head, body):
+            raise error
+        return head.status == 200
+
+    async def _fetch_table(self, version: int) -> list[Mountpoint]:
+        endpoint = replace(self.endpoint, mountpoint="")
+        async with request(endpoint, version, self.traffic) as connection:
+            head, body = await connection.head()
+            if diagnosis.is_sourcetable(head, body):
+                return await connection.sourcetable()
+            raise diagnosis.refusal(head, body) or NoReply(
+                "The caster gives no sourcetable. Ask its operator for the mountpoint's name."
+            )
+
+    async def _rule_out_tls(self) -> None:
+        """A TLS port drops a plain request without a word, so try one handshake to find out."""
+        if self._wants_tls is None and not self.endpoint.tls:
+            try:
+                _, writer = await reach(replace(self.endpoint, tls=True), handshake_s=3.0)
+            except NtripError as error:
+                self._wants_tls = isinstance(error, BadCertificate)
+            else:
+                writer.transport.abort()
+                self._wants_tls = True
+        if self._wants_tls:
+            self._wants_tls = None
+            raise NtripError(Fault.TLS, f"{self.endpoint.caster} expects TLS. Set tls = true.")
+
+
+async def _upload(connection: Connection, gga: GgaSource) -> None:
+    # Some casters discard what comes with the request; others answer only after a GGA.
+    await wait_for(connection.answered, 1.0)
+    while True:
+        sentence = gga()
+        if sentence:
+            connection.send(sentence)
+        await asyncio.sleep(GGA_INTERVAL_S if sentence else 0.1)
+
+
+def _unanswered(gga: GgaSource) -> NtripError:
+    if gga() is None:
+        return NoPosition(Fault.SILENT)
+    message = "The caster took the connection but did not answer. Check the port and the signal."
+    return NoReply(message, Fault.SILENT)
+
+
+def _silent(streamed: bool, rubbish: bool, gga: GgaSource) -> NtripError:
+    if rubbish and not streamed:
+        message = "The caster sends data that is not RTCM 3. Choose an RTCM 3 mountpoint."
+    elif streamed:
+        message = "The corrections stopped. Check the mobile signal."
+    elif gga() is None:
+        return NoPosition(Fault.SILENT)
+    else:
+        message = (
+            "The caster accepted the login but sends no corrections. "
+            "The rover may be outside the network, or the service may be down."
+        )
+    return NtripError(Fault.SILENT, message)
+
+
+def _closed(streamed: bool, gga: GgaSource) -> NtripError:
+    if streamed:
+        message = "The caster closed the connection. Check the mobile signal."
+    elif gga() is None:
+        return NoPosition(Fault.CLOSED)
+    else:
+        message = (
+            "The caster accepted the login and closed at once. "
+            "The account may be in use elsewhere, or the rover may be outside the network."
+        )
+    return NtripError(Fault.CLOSED, message)

@@ -1,0 +1,1 @@
+"""RTCM 3: framing, observation headers and the few messages that rovermon decodes."""

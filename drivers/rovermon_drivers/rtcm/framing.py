@@ -1,0 +1,67 @@
+"""Cuts a byte stream into RTCM 3 frames whose CRC is right."""
+
+from dataclasses import dataclass
+
+import anycrc
+
+PREAMBLE = 0xD3
+_HEADER_BYTES = 3
+_CRC_BYTES = 3
+_crc24q = anycrc.Model("CRC24-LTE-A").calc
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    data: bytes  # preamble to CRC, as on the wire
+
+    @property
+    def payload(self) -> bytes:
+        return self.data[_HEADER_BYTES:-_CRC_BYTES]
+
+    @property
+    def number(self) -> int:
+        """The message number; 0 for the empty frames that some casters send as keep-alives."""
+        return self.data[3] << 4 | self.data[4] >> 4 if len(self.data) >= 8 else 0
+
+    @classmethod
+    def around(cls, payload: bytes) -> "Frame":
+        body = bytes([PREAMBLE]) + len(payload).to_bytes(2) + payload
+        return cls(body + _crc24q(body).to_bytes(_CRC_BYTES))
+
+
+class Framer:
+    """Holds at most one unfinished frame: 1,029 bytes."""
+
+    def __init__(self) -> None:
+        self.crc_errors = 0
+        self._tail = b""
+        self._hunting = False
+
+    def feed(self, data: bytes) -> list[Frame]:
+        return self._cut(self._tail + data, final=False)
+
+    def finish(self) -> list[Frame]:
+        """At the end of a stream, free the frames behind a false preamble."""
+        return self._cut(self._tail, final=True)
+
+    def _cut(self, buffer: bytes, *, final: bool) -> list[Frame]:
+        frames = []
+        start = 0
+        while (start := buffer.find(PREAMBLE, start)) >= 0:
+            length = int.from_bytes(buffer[start + 1 : start + _HEADER_BYTES].ljust(2, b"\0"))
+            end = start + _HEADER_BYTES + length + _CRC_BYTES
+            if length > 1023 or (final and end > len(buffer)):
+                start += 1
+            elif end > len(buffer):
+                break
+            elif _crc24q(candidate := buffer[start:end]) == 0:
+                frames.append(Frame(candidate))
+                self._hunting = False
+                start = end
+            else:
+                # False preambles inside a damaged frame are the same error.
+                self.crc_errors += not self._hunting
+                self._hunting = True
+                start += 1
+        self._tail = buffer[start:] if start >= 0 else b""
+        return frames

@@ -1,0 +1,47 @@
+"""Opening and dropping TCP connections, for casters and receivers alike."""
+
+import asyncio
+import ipaddress
+import os
+import socket
+from contextlib import suppress
+
+from rovermon_drivers.threads import in_thread
+
+Streams = tuple[asyncio.StreamReader, asyncio.StreamWriter]
+
+
+async def connect(host: str, port: int, timeout_s: float) -> Streams:
+    """Connect to the first address of `host` that answers. Raises OSError."""
+    addresses = await _resolve(host, timeout_s)
+    failure = OSError("no address")
+    for address in addresses:
+        try:
+            # Shared out, so that a dead IPv6 route leaves time for IPv4.
+            async with asyncio.timeout(timeout_s / min(len(addresses), 2)):
+                return await asyncio.open_connection(address, port)
+        except OSError as error:
+            failure = error
+    raise failure
+
+
+async def _resolve(host: str, timeout_s: float) -> list[str]:
+    with suppress(ValueError):
+        return [str(ipaddress.ip_address(host))]
+    try:
+        async with asyncio.timeout(timeout_s):
+            found = await in_thread(lambda: socket.getaddrinfo(host, 0, type=socket.SOCK_STREAM))
+    except (UnicodeError, TimeoutError) as error:
+        raise socket.gaierror(host) from error
+    return [str(address[0]) for *_, address in found]
+
+
+def reason(error: BaseException) -> str:
+    """An operating system error in a few words."""
+    if isinstance(error, socket.gaierror):
+        return "the name was not found"
+    if isinstance(error, TimeoutError):
+        return "no answer in time"
+    if isinstance(error, OSError) and error.errno and os.name == "posix":
+        return os.strerror(error.errno).lower()
+    return str(error) or type(error).__name__
