@@ -1,0 +1,1 @@
+"""The three accuracy methods, the limits that they are held against, and blunder hints."""

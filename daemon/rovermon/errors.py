@@ -1,0 +1,16 @@
+"""Failures that are told to the user. Each message names the cause and the remedy."""
+
+
+class RovermonError(Exception):
+    kind: str
+    exit_status: int
+
+
+class BadInput(RovermonError):
+    kind = "bad_input"
+    exit_status = 2
+
+
+class CannotFinish(RovermonError):
+    kind = "cannot_finish"
+    exit_status = 3

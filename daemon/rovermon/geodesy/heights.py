@@ -1,0 +1,36 @@
+"""Antenna heights and geoid heights."""
+
+import math
+from collections.abc import Sequence
+
+from rovermon.geodesy.points import Geodetic, NoCoordinates
+from rovermon.geodesy.proj import pipeline, run
+
+READING_TOLERANCE_M = 0.002  # between readings of one antenna height
+
+
+def vertical_height(readings_m: Sequence[float], radius_m: float = 0.0) -> float:
+    """The mean of the readings, reduced where they were taped on the slant to the antenna's rim."""
+    spread_m = max(readings_m) - min(readings_m)
+    if round(spread_m, 6) > READING_TOLERANCE_M:
+        raise ValueError(
+            f"The antenna readings differ by {spread_m * 1000:.0f} mm, and 2 mm is allowed. "
+            "Measure them again."
+        )
+    slant_m = sum(readings_m) / len(readings_m)
+    if not 0 <= radius_m <= slant_m:
+        raise ValueError("A slant height must be longer than the antenna's radius. Use metres.")
+    return math.sqrt(slant_m**2 - radius_m**2)
+
+
+def normal_height(grid_file: str, point: Geodetic) -> float:
+    """The height above the geoid of a grid file, for a point on that file's datum."""
+    quoted = grid_file.replace('"', '""')
+    try:
+        geoid = pipeline(f'+proj=vgridshift +grids="{quoted}" +multiplier=-1')
+        return run(geoid, point.lon_deg, point.lat_deg, point.height_m)[2]
+    except NoCoordinates:
+        raise NoCoordinates(
+            f"The geoid grid {grid_file} cannot be read or does not cover this place. "
+            "Check the geoid setting."
+        ) from None

@@ -1,0 +1,88 @@
+"""Cadastral meridians by province."""
+
+from collections.abc import Collection
+
+from rovermon.geodesy.angles import format_meridian
+from rovermon.names import fold, suggestion
+
+# Each of the 34 provinces since July 2025, with the former provinces that it was made from.
+# From public transcriptions of Circulars 26/2024 and 23/2025.
+PROVINCES = {
+    "Hà Nội": {"Hà Nội": 105.0},
+    "Cao Bằng": {"Cao Bằng": 105.75},
+    "Tuyên Quang": {"Tuyên Quang": 106.0, "Hà Giang": 105.5},
+    "Điện Biên": {"Điện Biên": 103.0},
+    "Lai Châu": {"Lai Châu": 103.0},
+    "Sơn La": {"Sơn La": 104.0},
+    "Lào Cai": {"Lào Cai": 104.75, "Yên Bái": 104.75},
+    "Thái Nguyên": {"Thái Nguyên": 106.5, "Bắc Kạn": 106.5},
+    "Lạng Sơn": {"Lạng Sơn": 107.25},
+    "Quảng Ninh": {"Quảng Ninh": 107.75},
+    "Bắc Ninh": {"Bắc Ninh": 105.5, "Bắc Giang": 107.0},
+    "Phú Thọ": {"Phú Thọ": 104.75, "Vĩnh Phúc": 105.0, "Hòa Bình": 106.0},
+    "Hải Phòng": {"Hải Phòng": 105.75, "Hải Dương": 105.5},
+    "Hưng Yên": {"Hưng Yên": 105.5, "Thái Bình": 105.5},
+    "Ninh Bình": {"Ninh Bình": 105.0, "Hà Nam": 105.0, "Nam Định": 105.5},
+    "Thanh Hóa": {"Thanh Hóa": 105.0},
+    "Nghệ An": {"Nghệ An": 104.75},
+    "Hà Tĩnh": {"Hà Tĩnh": 105.5},
+    "Quảng Trị": {"Quảng Trị": 106.25, "Quảng Bình": 106.0},
+    "Huế": {"Thừa Thiên Huế": 107.0},
+    "Đà Nẵng": {"Đà Nẵng": 107.75, "Quảng Nam": 107.75},
+    "Quảng Ngãi": {"Quảng Ngãi": 108.0, "Kon Tum": 107.5},
+    "Gia Lai": {"Gia Lai": 108.5, "Bình Định": 108.25},
+    "Khánh Hòa": {"Khánh Hòa": 108.25, "Ninh Thuận": 108.25},
+    "Đắk Lắk": {"Đắk Lắk": 108.5, "Phú Yên": 108.5},
+    "Lâm Đồng": {"Lâm Đồng": 107.75, "Đắk Nông": 108.5, "Bình Thuận": 108.5},
+    "Đồng Nai": {"Đồng Nai": 107.75, "Bình Phước": 106.25},
+    "Hồ Chí Minh": {"Hồ Chí Minh": 105.75, "Bình Dương": 105.75, "Bà Rịa - Vũng Tàu": 107.75},
+    "Tây Ninh": {"Tây Ninh": 105.5, "Long An": 105.75},
+    "Đồng Tháp": {"Đồng Tháp": 105.0, "Tiền Giang": 105.75},
+    "Vĩnh Long": {"Vĩnh Long": 105.5, "Bến Tre": 105.75, "Trà Vinh": 105.5},
+    "An Giang": {"An Giang": 104.75, "Kiên Giang": 104.5},
+    "Cần Thơ": {"Cần Thơ": 105.0, "Sóc Trăng": 105.5, "Hậu Giang": 105.0},
+    "Cà Mau": {"Cà Mau": 104.5, "Bạc Liêu": 105.0},
+}
+_FORMER = {name: meridian for parts in PROVINCES.values() for name, meridian in parts.items()}
+_PREFIXES = ("tinh ", "thanh pho ", "tp ")
+_ALIASES = {"hcm": "hochiminh", "tphcm": "hochiminh", "saigon": "hochiminh", "thuathienhue": "hue"}
+
+
+def province_meridian(province: str | None, former_province: str | None = None) -> float:
+    """Raises ValueError for an unknown name, or one that leaves the meridian open."""
+    parts = _FORMER if province is None else _parts(province)
+    if former_province is not None:
+        former = _find(former_province, _FORMER)
+        if former not in parts:
+            raise ValueError(
+                f"{former} is not a part of {province}. Choose from {', '.join(parts)}"
+            )
+        return _FORMER[former]
+    if len(meridians := set(parts.values())) > 1:
+        choices = ", ".join(f"{name} ({format_meridian(deg)})" for name, deg in parts.items())
+        raise ValueError(
+            f"{province} has several meridians since July 2025. "
+            f"Set former_province to one of {choices}"
+        )
+    return meridians.pop()
+
+
+def _parts(province: str) -> dict[str, float]:
+    """A name that is in use today means today's province."""
+    name = _find(province, {**_FORMER, **PROVINCES})
+    return PROVINCES.get(name) or {name: _FORMER[name]}
+
+
+def _find(name: str, known: Collection[str]) -> str:
+    for candidate in reversed(list(known)):
+        if _key(candidate) == _key(name):
+            return candidate
+    raise ValueError(f"There is no province {name}. {suggestion(name, known)}")
+
+
+def _key(name: str) -> str:
+    words = fold(name).removesuffix(" city").removesuffix(" province")
+    for prefix in _PREFIXES:
+        words = words.removeprefix(prefix)
+    key = words.replace(" ", "")
+    return _ALIASES.get(key, key)

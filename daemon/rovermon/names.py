@@ -1,0 +1,37 @@
+"""Comparing names as people type them."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+MAX_NAME_LENGTH = 100
+
+
+def clean(name: str) -> str:
+    """One spelling for composed and decomposed accents and for all kinds of space."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", name))
+    return " ".join(name.split())
+
+
+def fold(text: str) -> str:
+    """Lower-case words with no accents or punctuation."""
+    plain = unicodedata.normalize("NFKD", text.casefold().replace("đ", "d").replace("ð", "d"))
+    letters = "".join(c for c in plain if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", letters))
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence to add to a message about an unknown name."""
+    choices = {fold(choice): choice for choice in known}
+    if close := difflib.get_close_matches(fold(name), choices, 1):
+        return f"Did you mean {choices[close[0]]}?"
+    if not choices:
+        return "None is defined."
+    return f"Choose from {', '.join(list(choices.values())[:20])}."
+
+
+def listing(names: Iterable[str], most: int = 20) -> str:
+    names = list(names)
+    return ", ".join(names[:most]) + (", …" if len(names) > most else "")

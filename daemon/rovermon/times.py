@@ -1,0 +1,33 @@
+"""Times are whole microseconds of UTC since 1970, and ISO 8601 at the edges."""
+
+from datetime import UTC, datetime, timedelta
+
+from rovermon.errors import BadInput
+
+SECOND_US = 1_000_000
+MINUTE_US = 60 * SECOND_US
+HOUR_US = 60 * MINUTE_US
+DAY_US = 24 * HOUR_US
+FOREVER_US = 2**62
+
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def moment(time_us: int) -> datetime:
+    return _UNIX_EPOCH + timedelta(microseconds=time_us)
+
+
+def iso(time_us: int) -> str:
+    digits = "microseconds" if time_us % 1000 else "milliseconds"
+    return moment(time_us).isoformat(timespec=digits)[:-6] + "Z"
+
+
+def parse_time(text: str) -> int:
+    """A date or a time, in UTC unless it has an offset."""
+    try:
+        parsed = datetime.fromisoformat(text)
+    except ValueError:
+        raise BadInput(
+            f"{text!r} is not a time. Write it as 2026-03-01 or 2026-03-01T08:30+07:00."
+        ) from None
+    return (parsed.replace(tzinfo=parsed.tzinfo or UTC) - _UNIX_EPOCH) // timedelta(microseconds=1)
