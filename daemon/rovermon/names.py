@@ -3,6 +3,7 @@
 import difflib
 import re
 import unicodedata
+import zlib
 from collections.abc import Iterable
 
 MAX_NAME_LENGTH = 100
@@ -35,3 +36,19 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 def listing(names: Iterable[str], most: int = 20) -> str:
     names = list(names)
     return ", ".join(names[:most]) + (", …" if len(names) > most else "")
+
+
+def checked_name(name: str) -> str:
+    """Raises ValueError."""
+    name = clean(name)
+    if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable():
+        raise ValueError(f"A name needs 1 to {MAX_NAME_LENGTH} printable characters")
+    return name
+
+
+def file_safe(name: str) -> str:
+    """A part of a file's name on any system. Different names stay different."""
+    safe = re.sub(r"[^\w-]", lambda match: f"%{ord(match[0]):02X}", name)
+    if len(safe.encode()) <= MAX_NAME_LENGTH:
+        return safe
+    return f"{safe[:20]}~{zlib.crc32(name.encode()):08x}"

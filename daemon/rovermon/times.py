@@ -31,3 +31,9 @@ def parse_time(text: str) -> int:
             f"{text!r} is not a time. Write it as 2026-03-01 or 2026-03-01T08:30+07:00."
         ) from None
     return (parsed.replace(tzinfo=parsed.tzinfo or UTC) - _UNIX_EPOCH) // timedelta(microseconds=1)
+
+
+def local_midnight_us(time_us: int) -> int:
+    """The start of the day in this machine's time zone."""
+    local = moment(time_us).astimezone()
+    return round(local.replace(hour=0, minute=0, second=0, microsecond=0).timestamp()) * SECOND_US

@@ -43,6 +43,11 @@ _VN2000_TO_WGS84 = cartesian_steps(
     WGS84,
 )
 
+# VNGEONET's RTCM 1021 as a third party logged it in Hanoi. It serves blunder hints and the
+# simulator only: results take the parameters from the rover's own stream.
+VNGEONET_LOGGED = ((192.604, 37.189, 111.134), (0.0234, -0.02762, 0.01152), 0.08613)
+VNGEONET_STEPS = cartesian_steps(WGS84, "+proj=helmert " + helmert(*VNGEONET_LOGGED), WGS84)
+
 
 def wgs84_to_vn2000(point: Geodetic) -> Geodetic:
     return shift(_VN2000_TO_WGS84, point, inverse=True)

@@ -1,6 +1,7 @@
 """From the receiver's latitude, longitude and height to a ground point in the chosen frame."""
 
 from dataclasses import dataclass
+from pathlib import PurePath
 
 from rovermon.geodesy.broadcast import Broadcast
 from rovermon.geodesy.datums import Datum, wgs84_to_vn2000
@@ -25,6 +26,12 @@ class Frame:
     projection: Projected | None  # None leaves it to the broadcast
     geoid_file: str | None = None
     fit: SiteFit | None = None
+
+    def __str__(self) -> str:
+        parts = [self.datum.value, str(self.projection or "RTCM 1025")]
+        parts += [PurePath(self.geoid_file).name] if self.geoid_file else []
+        parts += [f"site fit ({len(self.fit.points)}) → {self.grid}"] if self.fit else []
+        return ", ".join(parts)
 
     @property
     def grid(self) -> Grid | None:

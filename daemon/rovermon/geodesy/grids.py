@@ -95,6 +95,12 @@ def checked_crs(definition: str) -> Crs:
     return Crs(definition)
 
 
+def is_vietnamese(grid: Grid) -> bool:
+    if isinstance(grid, Zone):
+        return 102 <= grid.meridian_deg <= 118 and grid.false_northing_m == 0
+    return isinstance(grid, Crs) and grid.datum_name == VN2000
+
+
 def mountpoint_zone(mountpoint: str) -> Zone | None:
     """The zone in a VNGEONET name: VRS.105_45M3 is meridian 105°45' in a 3° zone."""
     if match := _MOUNTPOINT_ZONE.search(mountpoint):

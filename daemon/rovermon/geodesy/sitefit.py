@@ -22,6 +22,17 @@ class Affine:
         x, y = north_m - self.source_centre_m[0], east_m - self.source_centre_m[1]
         return self.target_centre_m[0] + a * x + b * y, self.target_centre_m[1] + c * x + d * y
 
+    @property
+    def scale_ppm(self) -> float:
+        (a, b), (c, d) = self.matrix
+        return (math.sqrt(abs(a * d - b * c)) - 1) * 1e6
+
+    @property
+    def rotation_arcsec(self) -> float:
+        """What the fit adds to a bearing."""
+        (a, b), (c, d) = self.matrix
+        return math.degrees(math.atan2(c - b, a + d)) * 3600
+
     def inverted(self) -> "Affine":
         (a, b), (c, d) = self.matrix
         det = a * d - b * c

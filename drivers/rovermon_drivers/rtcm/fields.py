@@ -14,7 +14,7 @@ def decode_fields(frame: Frame) -> dict[str, Any]:
     from pyrtcm import RTCMMessage, RTCMMessageError, RTCMTypeError
 
     try:
-        return vars(RTCMMessage(frame.payload))
+        return dict(vars(RTCMMessage(frame.payload)))
     except (RTCMMessageError, RTCMTypeError) as error:
         raise MalformedMessage(f"RTCM {frame.number} is shorter than its layout") from error
 

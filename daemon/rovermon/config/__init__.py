@@ -1,0 +1,1 @@
+"""The configuration file: where it is, what it may say, and what to do when it is wrong."""

@@ -1,0 +1,81 @@
+"""Loads the configuration, and refuses a bad one with the file, the key and the remedy."""
+
+import difflib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from rovermon.config.location import find_config, read_toml, required_config
+from rovermon.config.model import Config
+from rovermon.errors import BadInput
+
+_MOST_PROBLEMS = 10
+_REMEDIES = {
+    "missing": "This key is missing. Add it",
+    "model_type": "This must be a section, with its name in [brackets]",
+    "dict_type": "This must be a section, with its name in [brackets]",
+    "string_type": "Put the value in quotes",
+    "path_type": "Put the value in quotes",
+    "tuple_type": "Write a list, in [brackets]",
+    "float_parsing": "Write a number, with a decimal point and no unit",
+    "int_parsing": "Write a whole number",
+}
+
+
+def load_config(given: Path | None) -> Config:
+    path = required_config(given)
+    return parse_config(read_toml(path), path)
+
+
+def optional_config(given: Path | None) -> Config:
+    """For commands that only read the files given to them."""
+    return load_config(given) if find_config(given) else Config()
+
+
+def parse_config(document: dict[str, Any], path: Path) -> Config:
+    try:
+        return Config.model_validate(document, context=path)
+    except ValidationError as error:
+        # A misspelt key is the cause of the missing one, so it goes first.
+        errors = sorted(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        lines = [f"{path}: {_problem(details)}" for details in errors[:_MOST_PROBLEMS]]
+        raise BadInput("\n".join(lines)) from None
+
+
+def _problem(error: ErrorDetails) -> str:
+    place = [str(part) for part in error["loc"] if part != "[key]"]
+    if error["type"] == "extra_forbidden":
+        text = f"This key is not known. {_nearest_key(place)}"
+    else:
+        text = _REMEDIES.get(error["type"], error["msg"].removeprefix("Value error, "))
+    text = text.replace("Input should be", "The value should be")
+    text += "" if text.endswith((".", "?")) else "."
+    return f"{'.'.join(place)}: {text}" if place else text
+
+
+def _nearest_key(place: Sequence[str]) -> str:
+    def in_same_section(key: list[str]) -> bool:
+        return len(key) == len(place) and all(
+            known in ("NAME", given) for known, given in zip(key[:-1], place, strict=False)
+        )
+
+    keys = [key.split(".") for key in known_keys()]
+    here = [key[-1] for key in keys if in_same_section(key)]
+    if close := difflib.get_close_matches(place[-1].lower(), here, 1):
+        return f"Did you mean {close[0]}?"
+    if homes := [key[:-1] for key in keys if key[-1] == place[-1]]:
+        home = f"under [{'.'.join(homes[0])}]" if homes[0] else "above the first section"
+        return f"Move it {home}."
+    return f"Choose from {', '.join(here)}."
+
+
+def known_keys(model: type[BaseModel] = Config, prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        yield prefix + name
+        inner = f"{prefix}{name}.NAME." if get_origin(field.annotation) is dict else None
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, BaseModel):
+                yield from known_keys(kind, inner or f"{prefix}{name}.")

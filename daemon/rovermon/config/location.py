@@ -1,0 +1,67 @@
+"""Finds and parses the configuration file. Light enough for `status` to import."""
+
+import codecs
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from rovermon.errors import BadInput
+
+FILE_NAME = "rovermon.toml"
+DEFAULT_DATA_DIR = "data"
+MAX_CONFIG_BYTES = 4 * 1024 * 1024
+
+
+def user_config() -> Path:
+    from platformdirs import user_config_path
+
+    return user_config_path("rovermon", appauthor=False) / FILE_NAME
+
+
+def find_config(given: Path | None) -> Path | None:
+    if given:
+        return given
+    if named := os.environ.get("ROVERMON_CONFIG"):
+        return Path(named)
+    return next((path for path in (Path(FILE_NAME), user_config()) if path.is_file()), None)
+
+
+def required_config(given: Path | None) -> Path:
+    if path := find_config(given):
+        return path
+    raise BadInput("No configuration was found. Give one with -c FILE, or run `rovermon init`.")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_CONFIG_BYTES + 1)
+    except OSError as error:
+        raise BadInput(
+            f"Cannot read {path}: {error.strerror}. Check the path, or run `rovermon init`."
+        ) from None
+    if len(data) > MAX_CONFIG_BYTES:
+        raise BadInput(f"{path} is larger than 4 MB. Check that it is the configuration.")
+    # Notepad saves with a byte order mark, and PowerShell's > in UTF-16.
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
+        return tomllib.loads(re.sub(r"\r+\n?", "\n", text))
+    except UnicodeDecodeError:
+        raise BadInput(f"{path} is not in UTF-8. Save it again with that encoding.") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise BadInput(
+            f"{path} is not valid TOML: {error}. "
+            "Put text in straight quotes, a Windows path in 'single quotes', "
+            "and a point in decimal numbers."
+        ) from None
+
+
+def beside(config_file: Path, path: str | Path) -> Path:
+    return config_file.absolute().parent / Path(path).expanduser()
+
+
+def data_dir_of(config_file: Path) -> Path:
+    return beside(config_file, str(read_toml(config_file).get("data_dir", DEFAULT_DATA_DIR)))

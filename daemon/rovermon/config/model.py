@@ -1,0 +1,161 @@
+"""The whole configuration, and the sections that set rules."""
+
+import socket
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from rovermon.accuracy.limits import LIMITS, Limit
+from rovermon.config.fields import Count, Name, Number, Positive, RelativePath, Section
+from rovermon.config.frame import FrameSection
+from rovermon.config.location import DEFAULT_DATA_DIR
+from rovermon.config.services import InfluxSection, MqttSection, NotifySection, WebSection
+from rovermon.config.streams import RoverSection, SourceSection
+from rovermon.errors import BadInput
+from rovermon.geodesy.frames import Frame
+from rovermon.names import suggestion
+from rovermon.records.epochs import Setup
+
+MAX_EPOCHS = 100_000
+
+Seconds = Annotated[Number, Field(ge=0, le=7 * 86400)]
+
+
+class MeasureSection(Section):
+    epochs: Annotated[Count, Field(le=MAX_EPOCHS)] = 20  # Circular 68/2015/TT-BTNMT, article 28
+    # No legal figure was found for the rest: they are this project's defaults.
+    max_pdop: Positive = 4.0
+    min_satellites: Count = 6
+    max_correction_age_s: Positive = 10.0
+    limit: str = "control-1"
+    height_limit_m: Positive = 0.10
+    timeout_s: Annotated[Seconds, Field(gt=0)] = 300.0
+
+
+class LimitSection(Section):
+    limit_m: Positive
+    work: str | None = None
+    binds: Literal["rms", "point"] | None = None
+    source: str = "This configuration"
+    map_scale: Count | None = None
+
+
+class MonitorSection(Section):
+    interval_s: Seconds = 120.0
+    timeout_s: Annotated[Seconds, Field(gt=0)] = 240.0
+    epochs: Count = 10
+
+
+class AlarmSection(Section):
+    raise_s: Seconds | None = None
+    clear_s: Seconds | None = None
+    threshold: Positive | None = None
+    enabled: bool = True
+
+
+class AlarmsSection(Section):
+    stream_down: AlarmSection = AlarmSection()
+    high_latency: AlarmSection = AlarmSection()
+    no_fix: AlarmSection = AlarmSection()
+    out_of_tolerance: AlarmSection = AlarmSection()
+    mark_shifted: AlarmSection = AlarmSection()
+    output_behind: AlarmSection = AlarmSection()
+    disk_low: AlarmSection = AlarmSection()
+
+
+class RecordingSection(Section):
+    enabled: bool = True
+    max_mb: Positive = 2000.0
+
+
+class StoreSection(Section):
+    thin_after_days: Count | None = None
+
+
+class Config(Section):
+    data_dir: RelativePath = Field(default=Path(DEFAULT_DATA_DIR), validate_default=True)
+    node: Name = Field(default_factory=socket.gethostname)
+    simulated: bool = False
+    web: WebSection = WebSection()
+    frame: FrameSection | None = None
+    sources: dict[Name, SourceSection] = Field(default_factory=dict)
+    rovers: dict[Name, RoverSection] = Field(default_factory=dict)
+    measure: MeasureSection = MeasureSection()
+    limits: dict[Name, LimitSection] = Field(default_factory=dict)
+    monitor: MonitorSection = MonitorSection()
+    alarms: AlarmsSection = AlarmsSection()
+    recording: RecordingSection = RecordingSection()
+    store: StoreSection = StoreSection()
+    influxdb: InfluxSection | None = None
+    mqtt: MqttSection | None = None
+    notify: NotifySection = NotifySection()
+
+    @model_validator(mode="after")
+    def _references(self) -> Self:
+        links: dict[str, str] = {}
+        for name, rover in self.rovers.items():
+            used = {
+                "source": [rover.source] if rover.source is not None else [],
+                "fallback": rover.fallback,
+                "trial_sources": rover.trial_sources or (),
+            }
+            for key, sources in used.items():
+                for source in set(sources) - set(self.sources):
+                    hint = suggestion(source, self.sources)
+                    raise ValueError(f"rovers.{name}.{key}: There is no source {source}. {hint}")
+            if (other := links.setdefault(rover.link, name)) != name:
+                raise ValueError(f"rovers.{name}.link: {other} has this link too. Change one")
+            if rover.mark and not self.frame:
+                raise ValueError(f"rovers.{name}.mark: A mark needs a frame. Add a [frame] section")
+        limits = {f"sources.{name}.limit": s.limit_name for name, s in self.sources.items()}
+        for key, limit in {"measure.limit": self.measure.limit, **limits}.items():
+            if limit not in self.all_limits:
+                hint = suggestion(limit, self.all_limits)
+                raise ValueError(f"{key}: There is no limit {limit}. {hint}")
+        return self
+
+    @cached_property
+    def all_limits(self) -> dict[str, Limit]:
+        limits = dict(LIMITS)
+        for name, own in self.limits.items():
+            base = LIMITS.get(name) or Limit(name, name, own.limit_m, "rms", own.source)
+            limits[name] = Limit(
+                name,
+                own.work or base.work,
+                own.limit_m,
+                own.binds or base.binds,
+                own.source,
+                own.map_scale or base.map_scale,
+                base.farmland,
+            )
+        return limits
+
+    @property
+    def working_frame(self) -> Frame | None:
+        return self.frame.frame if self.frame else None
+
+    def limit(self, name: str) -> Limit:
+        if name not in self.all_limits:
+            raise BadInput(f"There is no limit {name}. {suggestion(name, self.all_limits)}")
+        return self.all_limits[name]
+
+    def source_name(self, name: str) -> str:
+        if name not in self.sources:
+            raise BadInput(f"There is no source {name}. {suggestion(name, self.sources)}")
+        return name
+
+    def rover_name(self, name: str | None) -> str:
+        """The name may be left out where there is only one rover."""
+        if name is None and len(self.rovers) == 1:
+            return next(iter(self.rovers))
+        if name is None:
+            raise BadInput(f"Name the rover with --rover. {suggestion('', self.rovers)}")
+        if name not in self.rovers:
+            raise BadInput(f"There is no rover {name}. {suggestion(name, self.rovers)}")
+        return name
+
+    def setup(self, rover: str) -> Setup:
+        section = self.rovers[rover]
+        return Setup(section.vertical_height_m, section.phase_centre_offset_m, self.working_frame)

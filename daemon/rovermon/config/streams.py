@@ -1,0 +1,127 @@
+"""The [sources.NAME] and [rovers.NAME] sections."""
+
+import re
+from typing import Annotated, Literal, Self
+from urllib.parse import unquote, urlsplit
+
+from pydantic import Field, SecretStr, field_validator, model_validator
+
+from rovermon.config.fields import CaFile, Host, Login, Number, Port, Section, check_url
+from rovermon.geodesy.heights import MAX_ANTENNA_HEIGHT_M, vertical_height
+from rovermon.names import checked_name
+from rovermon_drivers.links.address import parse_address
+from rovermon_drivers.ntrip.request import Endpoint, Server
+
+AUTO = "auto"
+_NETWORK_SERVICE = re.compile(r"vrs|max|mac|fkp", re.IGNORECASE)
+
+Latitude = Annotated[Number, Field(ge=-90, le=90)]
+Longitude = Annotated[Number, Field(ge=-180, le=180)]
+Height = Annotated[Number, Field(ge=0, le=MAX_ANTENNA_HEIGHT_M)]
+
+
+class SourceSection(Login):
+    host: Host
+    port: Port = 2101
+    mountpoint: str
+    tls: bool = False
+    ca_file: CaFile | None = None
+    proxy: SecretStr | None = None
+    position: tuple[Latitude, Longitude, Annotated[Number, Field(ge=-500, le=9000)]] | None = None
+    limit: str | None = None
+
+    @field_validator("mountpoint")
+    @classmethod
+    def _mountpoint(cls, name: str) -> str:
+        if not name.isprintable():
+            raise ValueError("A mountpoint's name has no control characters")
+        return checked_name(name.strip().removeprefix("/"))
+
+    @field_validator("proxy")
+    @classmethod
+    def _proxy(cls, url: SecretStr) -> SecretStr:
+        if not check_url(url.get_secret_value()).startswith("http://"):
+            raise ValueError("Write the proxy as http://HOST:PORT")
+        return url
+
+    @property
+    def names_a_network(self) -> bool:
+        return bool(_NETWORK_SERVICE.search(self.mountpoint)) or self.port == 2102
+
+    @property
+    def limit_name(self) -> str:
+        return self.limit or ("service-dense" if self.names_a_network else "service-single")
+
+    def endpoint(self) -> Endpoint:
+        proxy = None
+        if self.proxy:
+            url = urlsplit(self.proxy.get_secret_value())
+            login = (unquote(url.username or ""), unquote(url.password or ""))
+            proxy = Server(url.hostname or "", url.port or 80, *login)
+        caster = Server(self.host, self.port, self.user, self.secret())
+        return Endpoint(caster, self.mountpoint, self.tls, self.ca_file, proxy)
+
+
+class RoverSection(Section):
+    link: str
+    baud: int | Literal["auto"] = 115200
+    source: str | None = None
+    fallback: tuple[str, ...] = ()
+    startup: tuple[str, ...] = ()
+    antenna_height_m: Height | None = None
+    slant_height_m: Height | None = None
+    antenna_radius_m: Annotated[Number, Field(gt=0, le=1)] | None = None
+    phase_centre_offset_m: Annotated[Number, Field(ge=-1, le=1)] = 0.0
+    mark: str | None = None
+    trial_sources: tuple[str, ...] | None = None
+
+    @field_validator("link")
+    @classmethod
+    def _link(cls, link: str) -> str:
+        parse_address(link)
+        return link
+
+    @field_validator("baud", mode="before")
+    @classmethod
+    def _baud(cls, baud: object) -> object:
+        if baud != AUTO and not (type(baud) is int and 1200 <= baud <= 4_000_000):
+            raise ValueError('Write a rate such as 115200, or "auto"')
+        return baud
+
+    @field_validator("mark")
+    @classmethod
+    def _mark(cls, name: str) -> str:
+        return checked_name(name)
+
+    @field_validator("startup")
+    @classmethod
+    def _startup(cls, commands: tuple[str, ...]) -> tuple[str, ...]:
+        for command in commands:
+            command_bytes(command)
+        return commands
+
+    @model_validator(mode="after")
+    def _one_height(self) -> Self:
+        if self.slant_height_m is not None:
+            if self.antenna_height_m is not None or self.antenna_radius_m is None:
+                raise ValueError("slant_height_m needs antenna_radius_m, and no antenna_height_m")
+            vertical_height([self.slant_height_m], self.antenna_radius_m)
+        if self.fallback and not self.source:
+            raise ValueError("Set source too: fallback is only for when that fails")
+        return self
+
+    @property
+    def vertical_height_m(self) -> float:
+        if self.slant_height_m is not None:
+            return vertical_height([self.slant_height_m], self.antenna_radius_m or 0)
+        return self.antenna_height_m or 0.0
+
+
+def command_bytes(command: str) -> bytes:
+    """A line of text, or binary after `hex:`."""
+    try:
+        if command.startswith("hex:"):
+            return bytes.fromhex(command[4:])
+        return command.rstrip("\r\n").encode("ascii") + b"\r\n"
+    except ValueError:
+        raise ValueError('Write a command as ASCII text, or as "hex:B5 62 06"') from None

@@ -1,0 +1,1 @@
+"""Static control networks by QCVN 04:2009/BTNMT and TCVN 9401:2012."""

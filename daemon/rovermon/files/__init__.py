@@ -1,0 +1,1 @@
+"""Point lists and recordings in; reports, drawings and recordings out."""

@@ -1,0 +1,76 @@
+"""Tables of baselines."""
+
+import io
+
+import numpy as np
+
+from rovermon.control.baselines import Baseline, Triple
+from rovermon.errors import BadInput
+from rovermon.files.disk import InputFile
+from rovermon.files.headings import Vocabulary
+from rovermon.files.measurements import ENDS, positive, read_ends
+from rovermon.files.rows import Row
+from rovermon.files.spreadsheet import write_csv
+from rovermon.files.table import Table, read_table
+from rovermon.names import fold
+
+MAX_BASELINES = 50_000
+_LONGEST_M = 13_000_000
+_PAIRS = ("xx", "xy", "xz", "yy", "yz", "zz")
+_VOCABULARY = Vocabulary(
+    {
+        **ENDS,
+        **{f"d{axis}": f"d{axis}|d {axis}|delta {axis}" for axis in "xyz"},
+        "session": "session|ca do|ca",
+        "ratio": "ratio|ty so",
+        "rms": "rms|sigma|sai so",
+        "solution": "solution|solution type|loi giai",
+        **{f"c{p}": f"c{p}|c{p} m2|cov {p}|cov {p} m2|q{p}" for p in _PAIRS},
+    },
+    ("from", "to", "dx", "dy", "dz"),
+)
+COLUMNS = ("session", "from", "to", "dx_m", "dy_m", "dz_m", "solution", "ratio")
+COLUMNS_WITH_COVARIANCE = (*COLUMNS, *(f"c{pair}_m2" for pair in _PAIRS))
+
+
+def read_baselines(file: InputFile) -> list[Baseline]:
+    table = read_table(file, _VOCABULARY)
+    if len(table.rows) > MAX_BASELINES:
+        raise BadInput(f"{file.name} has more than {MAX_BASELINES:,} rows. Split it.")
+    return [_baseline(table, row) for row in table.rows]
+
+
+def baseline_row(baseline: Baseline, with_headings: bool) -> str:
+    b, out = baseline, io.StringIO()
+    upper = [float(v) for v in np.array(b.covariance_m2)[np.triu_indices(3)]]
+    row = [b.session, b.start, b.end, *b.vector_m, "fixed" if b.fixed else "float", b.ratio, *upper]
+    write_csv(out, COLUMNS_WITH_COVARIANCE, [row])
+    return out.getvalue() if with_headings else out.getvalue().partition("\n")[2]
+
+
+def _baseline(table: Table, row: Row) -> Baseline:
+    x, y, z = (table.number(row, role) for role in ("dx", "dy", "dz"))
+    if max(abs(x), abs(y), abs(z)) > _LONGEST_M:
+        raise table.error(row, "dx", "The baseline is longer than the Earth is wide. Use metres.")
+    solution = fold(table.text(row, "solution"))
+    return Baseline(
+        *read_ends(table, row),
+        (x, y, z),
+        table.text(row, "session"),
+        table.optional(row, "ratio"),
+        "fix" in solution or solution == "co dinh" if solution else None,
+        positive(table, row, "rms"),
+        _covariance(table, row),
+    )
+
+
+def _covariance(table: Table, row: Row) -> tuple[Triple, Triple, Triple] | None:
+    xx, xy, xz, yy, yz, zz = values = [table.optional(row, f"c{pair}") for pair in _PAIRS]
+    if all(value is None for value in values):
+        return None
+    xy, xz, yz = xy or 0.0, xz or 0.0, yz or 0.0
+    matrix = ((xx or 0.0, xy, xz), (xy, yy or 0.0, yz), (xz, yz, zz or 0.0))
+    if np.linalg.eigvalsh(matrix).min() <= 1e-16:
+        role = next(f"c{pair}" for pair in _PAIRS if f"c{pair}" in table.columns)
+        raise table.error(row, role, "The covariance is not positive definite. Check its six values.")
+    return matrix

@@ -1,0 +1,1 @@
+"""The running daemon: relay, epochs, occupations, monitoring and alarms."""

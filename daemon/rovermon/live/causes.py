@@ -1,0 +1,104 @@
+"""The likely cause of a lost fix or a silent stream, with the evidence for it."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable, Iterable
+
+from rovermon.live.gathering import obstacle
+from rovermon.live.rover import Rover
+from rovermon.live.stream import Stream
+from rovermon.live.tracker import Reading
+from rovermon.records.monitoring import Cause
+from rovermon_drivers.ntrip.errors import Fault, NetworkDown, NoPosition, NoReply, NtripError
+
+Finding = tuple[Cause, str]
+AllStreams = Callable[[], Iterable[Stream]]
+
+_LOGIN_FAULTS = (Fault.AUTH, Fault.FORBIDDEN, Fault.IN_USE)
+_RECENT_S = 40.0  # a receiver holds its fix for about 30 s after the cause
+_USELESS_LATENCY_S = 10.0
+_LEAST_BASE_SATELLITES = 5
+
+
+def stream_cause(stream: Stream, error: NtripError, streams: AllStreams) -> Finding:
+    if error.kind in _LOGIN_FAULTS:
+        return Cause.LOGIN, str(error)
+    if isinstance(error, NoPosition):
+        return Cause.LINK, str(error)
+    if isinstance(error, NetworkDown) or error.kind is Fault.PROXY:
+        return Cause.NETWORK, str(error)
+    if working := next((s for s in streams() if s is not stream and s.is_streaming), None):
+        return Cause.CASTER, f"{error} Meanwhile {working.source} is streaming to this machine."
+    unanswered = isinstance(error, NoReply) and error.kind is Fault.SILENT
+    if unanswered or isinstance(error.__cause__, TimeoutError):
+        return Cause.NETWORK, f"{error} No caster answers this machine."
+    return Cause.CASTER, str(error)
+
+
+def rover_cause(rover: Rover, streams: AllStreams, usual_satellites: int | None = None) -> Finding:
+    if rover.state != "live" or rover.connection.write_error:
+        return Cause.LINK, obstacle(rover) or ""
+    if (stream := rover.stream) and (finding := _corrections_cause(stream, streams)):
+        return finding
+    reading = rover.reading
+    if stream and reading and (reading.epoch.correction_age_s or 0) > _USELESS_LATENCY_S:
+        return Cause.LINK, (
+            "Corrections arrive on time, but are old inside the receiver. "
+            "Check the baud rate and its RTCM input."
+        )
+    evidence = ["Corrections were arriving."] if stream else []
+    if reading and reading.epoch.satellites is not None:
+        count = reading.epoch.satellites
+        if usual_satellites and usual_satellites > count:
+            evidence.append(f"The satellites in use fell from {usual_satellites} to {count}.")
+        else:
+            evidence.append(f"Satellites in use: {count}.")
+    if reading and reading.epoch.pdop:
+        evidence.append(f"PDOP is {reading.epoch.pdop:g}.")
+    return Cause.SKY, " ".join(evidence)
+
+
+def _corrections_cause(stream: Stream, streams: AllStreams) -> Finding | None:
+    failed_s, error = stream.last_error or (0.0, None)
+    if error and (stream.error or asyncio.get_running_loop().time() - failed_s < _RECENT_S):
+        return stream_cause(stream, error, streams)
+    if not stream.is_streaming:
+        return Cause.CASTER, "The corrections stopped."
+    health = stream.health
+    if stream.clock.offset_us is not None and (health.latency_s or 0) > _USELESS_LATENCY_S:
+        return Cause.CASTER, f"Corrections arrive {health.latency_s:.1f} s late."
+    if (count := sum(health.satellites.values())) < _LEAST_BASE_SATELLITES:
+        return Cause.CASTER, f"Satellites in the corrections: {count}."
+    return None
+
+
+class FixWatch:
+    """Puts each lost fix on the timeline, unless rovermon itself forced it."""
+
+    def __init__(self, rover: Rover, streams: AllStreams) -> None:
+        self._rover, self._streams = rover, streams
+        self._fixed = False
+        self._satellites: deque[int] = deque(maxlen=60)
+
+    @property
+    def usual_satellites(self) -> int | None:
+        return max(self._satellites, default=None)
+
+    def read(self, reading: Reading) -> None:
+        was_fixed, self._fixed = self._fixed, reading.epoch.solution == "fixed"
+        if self._fixed:
+            self._satellites.append(reading.epoch.satellites or 0)
+        elif was_fixed and reading.context.selected_source == self._rover.source:
+            self._lost(reading.epoch.time_us)
+
+    def tick(self) -> None:
+        if self._fixed and self._rover.state != "live":
+            self._fixed = False
+            self._lost(None)
+
+    def _lost(self, time_us: int | None) -> None:
+        rover = self._rover
+        cause, evidence = rover_cause(rover, self._streams, self.usual_satellites)
+        rover.journal.about(rover.source).event(
+            "fix_lost", "The fix was lost.", time_us=time_us, cause=cause, evidence=evidence
+        )

@@ -1,0 +1,48 @@
+"""Fills a tally from a live rover, and says what is in the way when it does not fill."""
+
+import asyncio
+
+from rovermon.live.rover import Rover
+from rovermon.live.tally import Tally
+from rovermon.live.tracker import Reading
+from rovermon_drivers.tasks import wait_for
+
+KEPT_ITS_FIX = (
+    "The receiver kept its old fix without corrections, so a new one cannot be proved. "
+    "Reset its RTK engine, and measure again."
+)
+
+
+async def gather(rover: Rover, tally: Tally, patience_s: float) -> bool:
+    """False once `patience_s` have passed with no gain."""
+    already_reported = rover.tracker.positions
+    gained = asyncio.Event()
+    most = 0
+
+    def offer(reading: Reading) -> None:
+        nonlocal most
+        if reading.context.number > already_reported:
+            tally.offer(reading, rover.stream is None or rover.stream.is_streaming)
+            if len(tally.epochs) > most:
+                most = len(tally.epochs)
+                gained.set()
+
+    with rover.listening(offer):
+        while not tally.is_complete:
+            gained.clear()
+            if not await wait_for(gained, patience_s):
+                return False
+    return True
+
+
+def obstacle(rover: Rover) -> str | None:
+    """The first broken link between the caster and the receiver's output."""
+    if rover.state != "live":
+        return rover.connection.error or (
+            "No position is coming from the receiver. Check its power, its link and its GGA output."
+        )
+    if rover.withholding:
+        return "Corrections are paused until the receiver lets go of its old fix."
+    if (stream := rover.stream) and not stream.is_streaming:
+        return str(stream.error or "Waiting for corrections from the caster.")
+    return rover.connection.write_error

@@ -1,0 +1,37 @@
+"""Where events go: the store's timeline and the log."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from rovermon.records.monitoring import Cause, Event
+
+log = logging.getLogger(__name__)
+
+Sink = Callable[[object], None]
+
+
+@dataclass(frozen=True)
+class Journal:
+    add: Sink
+    now_us: Callable[[], int]
+    rover: str = ""
+    source: str = ""
+    log_level: int = logging.INFO
+
+    def about(self, source: str | None) -> "Journal":
+        return replace(self, source=source or "")
+
+    def event(
+        self,
+        kind: str,
+        message: str,
+        *,
+        time_us: int | None = None,
+        cause: Cause | None = None,
+        evidence: str = "",
+    ) -> None:
+        time_us = self.now_us() if time_us is None else time_us
+        self.add(Event(time_us, kind, message, self.rover, self.source, cause, evidence))
+        subject = "/".join(filter(None, (self.rover, self.source))) or "rovermon"
+        log.log(self.log_level, "%s: %s", subject, f"{message} {evidence}".strip())

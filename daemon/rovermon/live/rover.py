@@ -1,0 +1,216 @@
+"""One rover: its link, its streams, and the choice between them."""
+
+import asyncio
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rovermon.config.model import Config
+from rovermon.files.recording import Kind
+from rovermon.live.clock import Clock
+from rovermon.live.connection import Connection
+from rovermon.live.journal import Journal, Sink
+from rovermon.live.provenance import Provenance
+from rovermon.live.recorder import Recorder
+from rovermon.live.stream import Stream
+from rovermon.live.tracker import Reading, Tracker
+from rovermon_drivers.nmea.sentences import Position
+from rovermon_drivers.nmea.sky import Satellite, sky
+from rovermon_drivers.ntrip.errors import NoPosition
+from rovermon_drivers.tasks import first_of, wait_for
+
+STALE_S = 2.5
+QUIET_S = 0.4  # after which an epoch's sentences are taken to be over
+DATE_WAIT_S = 5.0
+RELEASE_WAIT_S = 120.0
+_MOST_UNDATED = 1000
+_SKY_KEPT_US = 30_000_000
+
+
+class Rover:
+    def __init__(
+        self, name: str, config: Config, sink: Sink, clock: Clock, recorder: Recorder
+    ) -> None:
+        self.name = name
+        self.section = config.rovers[name]
+        self.source = self.section.source
+        self.clock = clock.child()
+        self.journal = Journal(sink, self.clock.now_us, name)
+        self.tracker = Tracker(self.journal, config.setup(name), Provenance(self.source))
+        self.tracker.on_position = self._positioned
+        self.connection = Connection(self.section, self.journal, self)
+        self.streams: dict[str, Stream] = {}
+        self.position: Position | None = None
+        self.reading: Reading | None = None
+        self.withholding = False  # corrections, so that the receiver lets go of its fix
+        self.claimed = asyncio.Event()  # by a crew's measurement
+        self.on_bytes: Callable[[bytes], None] | None = None
+        self._config, self._recorder = config, recorder
+        self._loop = asyncio.get_running_loop()
+        self._listeners: list[Callable[[Reading], None]] = []
+        self._located: Position | None = None  # the last with coordinates, for the caster
+        self._sky_listed: Reading | None = None
+        self._position_s = -math.inf
+        self._undated_since_s: float | None = None
+        self._quiet: asyncio.TimerHandle | None = None
+        self._fed_source = self.source
+        self._anew = False
+        self._changed, self._released = asyncio.Event(), asyncio.Event()
+        self._relaying: asyncio.Future[bool] | None = None
+
+    @property
+    def state(self) -> str:
+        if not self.connection.is_open:
+            return "disconnected"
+        return "live" if self._loop.time() - self._position_s < STALE_S else "stale"
+
+    @property
+    def current(self) -> Reading | None:
+        """The last reading, unless it is no longer the present."""
+        is_recent = self.reading and self.tracker.positions - self.reading.context.number <= 1
+        return self.reading if is_recent and self.state == "live" else None
+
+    @property
+    def satellites(self) -> list[Satellite]:
+        """Many receivers list the sky only every few seconds."""
+        reading, listed = self.current, self._sky_listed
+        if reading and listed and reading.epoch.time_us - listed.epoch.time_us < _SKY_KEPT_US:
+            return sky(listed.fix)
+        return []
+
+    @property
+    def stream(self) -> Stream | None:
+        if self.source is None:
+            return None
+        if self.source not in self.streams:
+            self.streams[self.source] = Stream(
+                self._config.sources[self.source],
+                self._config.working_frame,
+                self.journal.about(self.source),
+                self.clock,
+                self.tracker.reference(self.source),
+                lambda: self._located,
+                self.connection.send,
+            )
+        return self.streams[self.source]
+
+    async def run(self) -> None:
+        try:
+            await first_of(self.connection.run(), self._relay())
+        finally:
+            if self.tracker.reader.calendar.now_us is None:
+                self.tracker.assume_date(self.clock.now_us())
+            self.tracker.flush()
+
+    def switch(self, source: str | None, anew: bool = False) -> "asyncio.Future[bool]":
+        """Relay `source`, once the receiver holds nothing of any other; with `anew`, of any.
+
+        The result comes when the relay starts. It is False if the receiver never let go.
+        """
+        relaying = self._relaying = self._loop.create_future()
+        pure = self.tracker.provenance.in_receiver <= {source}
+        if source == self.source and pure and not anew and not (self.withholding or self._anew):
+            relaying.set_result(True)
+        else:
+            self.source, self._anew = source, anew
+            self._changed.set()
+        return relaying
+
+    def wake(self) -> None:
+        """After the machine has slept, every handle may be dead without saying so."""
+        self._position_s = -math.inf
+        self.connection.reopen()
+        if self.stream:
+            self.stream.reconnect()
+
+    @contextmanager
+    def listening(self, listener: Callable[[Reading], None]) -> Iterator[None]:
+        self._listeners.append(listener)
+        try:
+            yield
+        finally:
+            self._listeners.remove(listener)
+
+    def received(self, data: bytes) -> bool:
+        self._recorder.add(self.name, Kind.FROM_ROVER, data, self.clock.now_us())
+        if self.on_bytes:
+            self.on_bytes(data)
+        reader = self.tracker.reader
+        sentences = reader.sentences
+        self._publish(self.tracker.feed(data))
+        if reader.calendar.now_us is None and self.position:
+            self._wait_for_date()
+        if reader.sentences == sentences:
+            return False
+        if self._quiet:
+            self._quiet.cancel()
+        self._quiet = self._loop.call_later(QUIET_S, lambda: self._publish(self.tracker.flush()))
+        return True
+
+    def sent(self, data: bytes) -> None:
+        self._recorder.add(self.name, Kind.TO_ROVER, data, self.clock.now_us())
+        if self._fed_source:
+            self.tracker.provenance.fed(self._fed_source)
+
+    def link_changed(self) -> None:
+        self._position_s = -math.inf
+        if self.tracker.reader.calendar.assumed:  # it may have been away for over 12 hours
+            self._publish(self.tracker.flush() + self.tracker.assume_date(self.clock.now_us()))
+
+    async def _relay(self) -> None:
+        while True:
+            self._changed.clear()
+            await first_of(self._relay_source(), self._changed.wait())
+            self.connection.backlog.clear()
+
+    async def _relay_source(self) -> None:
+        stream, relaying = self.stream, self._relaying
+        released = True
+        if self._must_withhold():
+            self._select(None)
+            self._released.clear()
+            self.withholding = True
+            try:
+                released = await wait_for(self._released, RELEASE_WAIT_S)
+            finally:
+                self.withholding = False
+        self._anew, self._fed_source = False, self.source
+        self._select(self.source)
+        if relaying and not relaying.done():
+            relaying.set_result(released)
+        await (stream.run() if stream else asyncio.Event().wait())
+
+    def _must_withhold(self) -> bool:
+        return bool(self.tracker.provenance.in_receiver - (set() if self._anew else {self.source}))
+
+    def _select(self, source: str | None) -> None:
+        self.tracker.select(source)
+        self._recorder.add(self.name, Kind.SOURCE, (source or "").encode(), self.clock.now_us())
+
+    def _positioned(self, position: Position) -> None:
+        self.position, self._position_s = position, self._loop.time()
+        if self.withholding and not self._must_withhold():
+            self._released.set()
+        if position.lat_deg is None:
+            return
+        if (gnss_us := self.tracker.reader.calendar.now_us) is not None:
+            self.clock.set(gnss_us)
+        is_first, self._located = self._located is None, position
+        if is_first and self.stream and isinstance(self.stream.error, NoPosition):
+            self.stream.reconnect()
+
+    def _wait_for_date(self) -> None:
+        now_s = self._loop.time()
+        if self._undated_since_s is None:
+            self._undated_since_s = now_s
+        overdue = now_s - self._undated_since_s >= DATE_WAIT_S
+        if overdue or self.tracker.reader.undated > _MOST_UNDATED:
+            self._publish(self.tracker.assume_date(self.clock.now_us()))
+
+    def _publish(self, readings: list[Reading]) -> None:
+        for reading in readings:
+            self.reading = reading
+            if reading.fix.in_view:
+                self._sky_listed = reading
+            for listener in self._listeners:
+                listener(reading)

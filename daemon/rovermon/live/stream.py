@@ -1,0 +1,162 @@
+"""One source, for one rover or for none: connects, reconnects, and keeps its state and health."""
+
+import asyncio
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from rovermon.backoff import Backoff
+from rovermon.config.streams import AUTO, SourceSection
+from rovermon.geodesy.frames import Frame as CoordinateFrame
+from rovermon.live.clock import Clock
+from rovermon.live.health import StreamHealth
+from rovermon.live.journal import Journal
+from rovermon.live.mountpoints import choose_mountpoint
+from rovermon.live.reference import DESCRIPTIONS, Reference
+from rovermon.records.monitoring import Health
+from rovermon_drivers.nmea.sentences import Position
+from rovermon_drivers.ntrip.client import NtripClient
+from rovermon_drivers.ntrip.errors import NetworkDown, NoPosition, NtripError
+from rovermon_drivers.ntrip.sourcetable import Mountpoint
+from rovermon_drivers.rtcm.framing import Frame
+from rovermon_drivers.tasks import first_of, wait_for
+
+STALLED_S = 5.0
+SUSTAINED_S = 30.0  # of good data, after which a failure starts the back-off afresh
+
+
+class Stream:
+    def __init__(
+        self,
+        section: SourceSection,
+        frame: CoordinateFrame | None,
+        journal: Journal,
+        clock: Clock,
+        reference: Reference,
+        position: Callable[[], Position | None],
+        forward: Callable[[list[Frame]], None] | None = None,
+    ) -> None:
+        self.source, self.rover = journal.source, journal.rover
+        self.section = section
+        self.reference = reference
+        self.clock = clock
+        self.position = position
+        self.client = NtripClient(section.endpoint())
+        self.health = StreamHealth(self.client.traffic, clock.now_us())
+        self.error: NtripError | None = None
+        self.last_error: tuple[float, NtripError] | None = None  # outlives the recovery
+        self.advertised: tuple[int, ...] | None = None  # the sourcetable's message numbers
+        self._table: list[Mountpoint] = []
+        self.active = False
+        self._frame, self._journal, self._forward = frame, journal, forward
+        self._loop = asyncio.get_running_loop()
+        self._backoff = Backoff()
+        self._retry_at_s = self._barred_until_s = 0.0
+        self._wake = asyncio.Event()
+        self._first_frame_s: float | None = None
+        self._last_frame_s = -math.inf
+
+    @property
+    def mountpoint(self) -> str:
+        return self.client.endpoint.mountpoint
+
+    @property
+    def state(self) -> str:
+        if not self.active:
+            return "paused"
+        if self._first_frame_s is None:
+            return "retrying" if self.error else "connecting"
+        return "streaming" if self._loop.time() - self._last_frame_s < STALLED_S else "stalled"
+
+    @property
+    def is_streaming(self) -> bool:
+        return self.state == "streaming"
+
+    async def run(self) -> None:
+        """The back-off outlives a call, so that switching sources cannot hammer a caster."""
+        self.active = True
+        try:
+            while True:
+                while (
+                    wait_s := max(self._retry_at_s, self._barred_until_s) - self._loop.time()
+                ) > 0:
+                    self._wake.clear()
+                    await wait_for(self._wake, wait_s + 0.001)
+                self._wake.clear()
+                try:
+                    await first_of(self._attempt(), self._wake.wait())
+                except NtripError as error:
+                    self._failed(error)
+                finally:
+                    self._disconnected()
+        finally:
+            self.active = False
+            self.health.paused()
+
+    def reconnect(self) -> None:
+        """At once: the machine has woken, or the rover has its first position."""
+        self._retry_at_s = 0.0
+        self._wake.set()
+
+    def spend(self, seconds: float) -> None:
+        """Time counts for or against the service only where the service could be judged."""
+        if (state := self.state) not in ("paused", "connecting") and not isinstance(
+            self.error, NetworkDown | NoPosition
+        ):
+            self.health.spend(seconds, state == "streaming")
+
+    def close_minute(self) -> Health | None:
+        return self.health.close_minute(self.source, self.rover, self.clock.now_us())
+
+    async def _attempt(self) -> None:
+        if self.section.mountpoint == AUTO:
+            self._table = self._table or await self.client.sourcetable()
+            p = self.position()
+            place = (p.lat_deg, p.lon_deg) if p and p.lat_deg and p.lon_deg else None
+            name = choose_mountpoint(self._table, self._frame, place)
+            self.client.endpoint = replace(self.client.endpoint, mountpoint=name)
+        await self.client.relay(self._gga, self._deliver)
+
+    def _gga(self) -> bytes | None:
+        position = self.position()
+        return position.as_gga() if position else None
+
+    def _deliver(self, frames: list[Frame]) -> None:
+        if any(frame.number for frame in frames):  # keep-alives are not corrections
+            self._arrived()
+        if self._forward:
+            self._forward(frames)
+            # Behind the rover's writer in the loop's queue: the relay waits for nothing.
+            self._loop.call_soon(self._inspect, frames)
+        else:
+            self._inspect(frames)
+
+    def _inspect(self, frames: list[Frame]) -> None:
+        now_us = self.clock.now_us()
+        for frame in frames:
+            self.health.observe(frame, now_us)
+            if frame.number in DESCRIPTIONS:
+                self.reference.take(frame)
+
+    def _arrived(self) -> None:
+        self._last_frame_s = self._loop.time()
+        if self._first_frame_s is None:
+            self._first_frame_s = self._last_frame_s
+            self.reference.reconnected()
+            if self.error or not self.health.frames:
+                self._journal.event("stream_up", f"Corrections arrive from {self.mountpoint}.")
+            self.error = None
+
+    def _failed(self, error: NtripError) -> None:
+        now_s = self._loop.time()
+        self._disconnected()
+        if self.error is None or str(self.error) != str(error):
+            self._journal.event("stream_down", str(error))
+        self.error, self.last_error = error, (now_s, error)
+        self._retry_at_s = now_s + self._backoff.next_s()
+        self._barred_until_s = now_s + error.retry_after_s
+
+    def _disconnected(self) -> None:
+        first_s, self._first_frame_s = self._first_frame_s, None
+        if first_s is not None and self._last_frame_s - first_s >= SUSTAINED_S:
+            self._backoff.reset()

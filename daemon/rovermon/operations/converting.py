@@ -1,0 +1,117 @@
+"""Point lists from one coordinate system to another."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from rovermon.errors import BadInput
+from rovermon.files.disk import InputFile
+from rovermon.files.fits import read_fit
+from rovermon.files.points import PointList, read_geographic, read_points
+from rovermon.geodesy.datums import vn2000_to_wgs84, wgs84_to_vn2000
+from rovermon.geodesy.grids import VN2000, Grid, Projected, Site, Zone, project, unproject
+from rovermon.geodesy.points import Geodetic, HeightKind, NoCoordinates, Point
+from rovermon.geodesy.sitefit import SiteFit
+from rovermon.names import listing
+from rovermon.operations.grids import parse_grid
+
+WGS84_DATUM = "WGS 84"
+_FAR_FROM_MERIDIAN_DEG = 4.0
+
+
+@dataclass(frozen=True)
+class System:
+    datum: str
+    grid: Projected | None = None  # None for latitude and longitude
+    fit: SiteFit | None = None
+
+    @property
+    def listed_on(self) -> Grid | None:
+        return self.fit.target or Site("") if self.fit else self.grid
+
+
+def parse_system(text: str) -> System:
+    if named := {"wgs84": WGS84_DATUM, "vn2000": VN2000}.get(
+        text.lower().replace("-", "").replace(" ", "")
+    ):
+        return System(named)
+    fit = read_fit(Path(text)) if text.lower().endswith(".json") else None
+    grid = fit.source if fit else parse_grid(text)
+    if grid is None or isinstance(grid, Site):
+        raise BadInput(
+            f"Nothing ties {text} to a projection. Name a site fit that was made with --grid."
+        )
+    is_wgs84 = grid.datum_name.startswith("World Geodetic System 1984")
+    return System(WGS84_DATUM if is_wgs84 else grid.datum_name, grid, fit)
+
+
+def convert(
+    file: InputFile, source: System, target: System, heights: HeightKind | None
+) -> PointList:
+    """Normal heights pass unchanged. Ellipsoidal ones change with the datum."""
+    if source.datum != target.datum and {source.datum, target.datum} != {WGS84_DATUM, VN2000}:
+        raise BadInput(
+            f"No parameters join {source.datum} to {target.datum}. Use `rovermon calibrate`."
+        )
+    read = read_points(file, source.listed_on, True) if source.grid else read_geographic(file)
+    notes = list(read.notes)
+    unstated = heights or (HeightKind.NORMAL if source.grid else HeightKind.ELLIPSOIDAL)
+    if not heights and any(p.height_m is not None and not p.height_kind for p in read.points):
+        notes.append(f"The file does not say which heights it holds: they are taken as {unstated}.")
+    if source.datum != target.datum:
+        notes.append(
+            "The national parameters were used, which are good to about 1 m. "
+            "VNGEONET's broadcast ones differ from them by about 0.5 m."
+        )
+    points: list[Point] = []
+    outside: list[str] = []
+    far: list[str] = []
+    for point in read.points:
+        if point.height_m is not None:
+            point = replace(point, height_kind=heights or point.height_kind or unstated)
+        try:
+            points.append(_converted(point, source, target, outside, far))
+        except NoCoordinates as error:
+            raise BadInput(f"Point {point.name}. {error}") from None
+    if outside:
+        notes.append(f"These points lie outside the common points of the fit: {listing(outside)}.")
+    if far:
+        notes.append(f"These points lie far from the meridian: {listing(far)}. Check the zone.")
+    return PointList(points, notes)
+
+
+def _converted(
+    point: Point, source: System, target: System, outside: list[str], far: list[str]
+) -> Point:
+    if source.fit:
+        point = source.fit.inverse(point)
+        outside += [] if source.fit.covers(point.x_north_m, point.y_east_m) else [point.name]
+    north, east = point.x_north_m, point.y_east_m
+    lat_deg, lon_deg = unproject(source.grid, north, east) if source.grid else (north, east)
+    is_ellipsoidal = point.height_kind is HeightKind.ELLIPSOIDAL
+    place = Geodetic(lat_deg, lon_deg, point.height_m or 0.0)
+    if source.datum != target.datum:
+        place = (
+            vn2000_to_wgs84(place) if source.datum == VN2000 else _to_vn2000(place, is_ellipsoidal)
+        )
+    north, east = place.lat_deg, place.lon_deg
+    if (
+        isinstance(target.grid, Zone)
+        and abs(east - target.grid.meridian_deg) > _FAR_FROM_MERIDIAN_DEG
+    ):
+        far.append(point.name)
+    if target.grid:
+        north, east = project(target.grid, north, east)
+    height_m = place.height_m if is_ellipsoidal else point.height_m
+    point = replace(point, x_north_m=north, y_east_m=east, height_m=height_m)
+    if target.fit:
+        outside += [] if target.fit.covers(north, east) else [point.name]
+        return target.fit.forward(point)
+    return point
+
+
+def _to_vn2000(place: Geodetic, is_ellipsoidal: bool) -> Geodetic:
+    shifted = wgs84_to_vn2000(place)
+    if is_ellipsoidal:
+        return shifted
+    # VN-2000's ellipsoid follows the geoid, so a normal height stands in for a height above it.
+    return wgs84_to_vn2000(replace(place, height_m=2 * place.height_m - shifted.height_m))

@@ -1,0 +1,132 @@
+"""Puts right a pole height, a point's name or a frame. What was observed is never touched."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from rovermon.errors import BadInput
+from rovermon.geodesy.broadcast import Broadcast
+from rovermon.geodesy.frames import Frame
+from rovermon.geodesy.points import NoCoordinates
+from rovermon.operations.marks import find_mark
+from rovermon.operations.placing import placed
+from rovermon.records.epochs import Epoch, Observed, Setup, StoredSetup, Transformation
+from rovermon.records.survey import Correction, Occupation
+from rovermon.store import rollups, tables
+from rovermon.store.database import Database, transaction
+
+_EPOCHS_A_STEP = 5000
+
+
+@dataclass(frozen=True)
+class Change:
+    antenna_height_m: float | None = None
+    phase_centre_offset_m: float | None = None
+    frame: Frame | None = None
+    name: str | None = None
+
+    def applied_to(self, setup: Setup) -> Setup:
+        given = {k: v for k, v in vars(self).items() if v is not None and k != "name"}
+        return replace(setup, **given)
+
+
+@dataclass(frozen=True)
+class Span:
+    rover: str
+    from_us: int
+    to_us: int  # exclusive
+
+
+def occupations_in(db: Database, span: Span) -> list[Occupation]:
+    clause = "WHERE node = '' AND rover = ? AND time_us >= ? AND time_us < ?"
+    return list(tables.select(db, Occupation, clause, span.rover, span.from_us, span.to_us))
+
+
+def correct(
+    db: Database,
+    occupations: Sequence[Occupation],
+    span: Span | None,
+    change: Change,
+    reason: str,
+    now_us: int,
+) -> Correction:
+    """The occupations, their epochs and the epochs of `span`: all of them or none."""
+    spans = [Span(o.rover, o.time_us, o.ended_us + 1) for o in occupations]
+    changes: dict[str, None] = {}
+    with transaction(db):
+        for old in occupations:
+            new = _corrected(old, change)
+            changes |= dict.fromkeys(_differences(old.setup, new.setup))
+            if new.mark != old.mark:
+                changes[f"Name: {old.mark} → {new.mark}."] = None
+            tables.put(db, [new] if new != old else [])
+        epochs = sum(_correct_epochs(db, s, change, changes) for s in [*spans, span] if s)
+        if not changes:
+            raise BadInput("Nothing would change. Check the selection and the new values.")
+        numbers = tuple(o.number for o in occupations)
+        tables.put(db, [record := Correction(now_us, reason, tuple(changes), numbers, epochs)])
+    rollups.catch_up(db)
+    return record
+
+
+def _corrected(old: Occupation, change: Change) -> Occupation:
+    new = replace(old, setup=change.applied_to(old.setup), mark=change.name or old.mark)
+    if old.result is None or old.observed is None:
+        return new
+    try:
+        return replace(new, result=new.setup.locate(old.observed, old.broadcast))
+    except NoCoordinates as error:
+        raise BadInput(
+            f"Occupation {old.number} has no result in that frame, so nothing was changed. {error}"
+        ) from None
+
+
+def _correct_epochs(db: Database, span: Span, change: Change, changes: dict[str, None]) -> int:
+    @cache
+    def new_setup(old_id: str | None) -> Setup | None:
+        stored = tables.first(db, StoredSetup, "WHERE id = ?", old_id)
+        if stored is None or (setup := change.applied_to(stored.setup)) == stored.setup:
+            return None
+        changes.update(dict.fromkeys(_differences(stored.setup, setup)))
+        tables.put(db, [StoredSetup(setup.id, setup)])
+        return setup
+
+    @cache
+    def broadcast(id_: str | None) -> Broadcast | None:
+        stored = tables.first(db, Transformation, "WHERE id = ?", id_)
+        return stored.broadcast if stored else None
+
+    mark = cache(lambda name: name and find_mark(db, name))
+
+    def recomputed(e: Epoch, setup: Setup) -> Epoch:
+        located = None
+        if e.lat_deg is not None and e.lon_deg is not None:
+            observed = Observed(e.lat_deg, e.lon_deg, e.ellipsoidal_height_m, e.altitude_m)
+            try:
+                located = setup.locate(observed, broadcast(e.transformation))
+            except NoCoordinates:
+                located = None
+        return placed(e._replace(setup=setup.id), located, mark(e.mark), setup.frame)
+
+    clause = (
+        "WHERE time_us >= ? AND time_us < ? AND node = '' AND rover = ? ORDER BY time_us LIMIT ?"
+    )
+    count, from_us = 0, span.from_us
+    while old := list(
+        tables.select(db, Epoch, clause, from_us, span.to_us, span.rover, _EPOCHS_A_STEP)
+    ):
+        new = [recomputed(epoch, setup) for epoch in old if (setup := new_setup(epoch.setup))]
+        tables.put(db, new, replace=True)
+        count, from_us = count + len(new), old[-1].time_us + 1
+    return count
+
+
+def _differences(old: Setup, new: Setup) -> list[str]:
+    found = []
+    if old.antenna_height_m != new.antenna_height_m:
+        found.append(f"Antenna height: {old.antenna_height_m:.3f} → {new.antenna_height_m:.3f} m.")
+    if (before := old.phase_centre_offset_m) != (after := new.phase_centre_offset_m):
+        found.append(f"Phase-centre offset: {before:.3f} → {after:.3f} m.")
+    if old.frame != new.frame:
+        found.append(f"Frame: {old.frame or '–'} → {new.frame}.")
+    return found

@@ -1,0 +1,44 @@
+"""Grids as users name them on the command line and on the pages."""
+
+import re
+
+from rovermon.config.model import Config
+from rovermon.errors import BadInput
+from rovermon.geodesy.angles import parse_angle
+from rovermon.geodesy.datums import Datum
+from rovermon.geodesy.grids import Grid, Site, checked_crs, mountpoint_zone, national_zone
+from rovermon.geodesy.provinces import province_meridian
+from rovermon.names import checked_name
+
+GRID_FORMS = "105.75, 105°45', 105/6 (a 6° zone), a province, EPSG:5897 or site:NAME"
+
+
+def parse_grid(text: str) -> Grid:
+    text = text.strip()
+    try:
+        if text.lower().startswith("site:"):
+            return Site(checked_name(text[5:]))
+        if re.match(r"(?i)[a-z]+:\d|\+proj", text):
+            return checked_crs(text)
+        if zone := mountpoint_zone(text):
+            return zone
+        first, _, second = text.partition("/")
+        if not text[:1].isdigit():
+            return national_zone(province_meridian(first, second or None))
+        if second not in ("", "3", "6") or (meridian_deg := parse_angle(first)) > 180:
+            raise ValueError(f"{text!r} is not a zone")
+        return national_zone(meridian_deg, int(second or 3))
+    except ValueError as error:
+        cause = str(error).replace("Set former_province to", "Write PROVINCE/FORMER with")
+        stop = "" if cause.endswith((".", "?")) else "."
+        raise BadInput(f"{cause}{stop} A grid is written as {GRID_FORMS}.") from None
+
+
+def working_grid(config: Config) -> Grid | None:
+    """The grid that results will be on, as far as the configuration tells."""
+    if (frame := config.working_frame) is None:
+        return None
+    if frame.grid or frame.datum is not Datum.BROADCAST:
+        return frame.grid
+    zones = {mountpoint_zone(source.mountpoint) for source in config.sources.values()} - {None}
+    return zones.pop() if len(zones) == 1 else None

@@ -1,0 +1,145 @@
+"""Importing, finding and listing known marks."""
+
+import json
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from rovermon.accuracy.parcels import distance_m
+from rovermon.config.model import Config
+from rovermon.errors import BadInput
+from rovermon.files.disk import InputFile
+from rovermon.files.points import read_points
+from rovermon.geodesy.frames import Frame, Located
+from rovermon.geodesy.grids import Grid, regrid
+from rovermon.geodesy.points import HeightKind, NoCoordinates, Point
+from rovermon.names import listing
+from rovermon.operations.grids import working_grid
+from rovermon.operations.placing import known_point
+from rovermon.records.codec import from_plain
+from rovermon.records.survey import Mark
+from rovermon.store import tables
+from rovermon.store.database import Database, transaction
+
+
+@dataclass(frozen=True)
+class MarkList:
+    marks: list[Mark]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class _OnlyGrid:
+    grid: Grid
+
+
+def read_marks(
+    config: Config, file: InputFile, grid: Grid | None = None, heights: HeightKind | None = None
+) -> MarkList:
+    """A list is in the configured frame unless it is said to be in another."""
+    frame = config.working_frame
+    grid = grid or working_grid(config)
+    read = read_points(file, grid)
+    notes = list(read.notes)
+    unstated = heights or (frame.height_kind if frame else None)
+    if (
+        unstated
+        and not heights
+        and any(p.height_m is not None and not p.height_kind for p in read.points)
+    ):
+        notes.append(f"The file does not say which heights it holds: they are taken as {unstated}.")
+    if grid is None:
+        notes.append("No grid is set for these marks: each is taken to be on its measurement's.")
+    marks = [
+        Mark(
+            p.name,
+            p.x_north_m,
+            p.y_east_m,
+            p.height_m,
+            None if p.height_m is None else heights or p.height_kind or unstated,
+            p.note,
+            grid,
+        )
+        for p in read.points
+    ]
+    return MarkList(marks, notes)
+
+
+def conflicts(db: Database, marks: Sequence[Mark]) -> list[str]:
+    """The names that are stored with other coordinates."""
+    query = "SELECT name, x_north_m, y_east_m, height_m FROM marks"
+    stored = {name: values for name, *values in db.execute(query)}
+    return [
+        mark.name
+        for mark in marks
+        if mark.name in stored
+        and stored[mark.name] != [mark.x_north_m, mark.y_east_m, mark.height_m]
+    ]
+
+
+def store_marks(db: Database, marks: Sequence[Mark], replace: bool) -> None:
+    with transaction(db):
+        if not replace and (changed := conflicts(db, marks)):
+            raise BadInput(
+                f"These marks are already stored with other coordinates: {listing(changed)}. "
+                "Nothing was imported. Use --replace to take the new ones."
+            )
+        tables.put(db, marks)
+
+
+def remove_marks(db: Database, names: Sequence[str]) -> None:
+    with transaction(db):
+        for name in names:
+            if not db.execute("DELETE FROM marks WHERE name = ?", (name,)).rowcount:
+                raise BadInput(f"There is no mark {name}. `rovermon marks list` shows the names.")
+
+
+def find_mark(db: Database, name: str) -> Mark | None:
+    return tables.first(db, Mark, "WHERE name = ?", name)
+
+
+def all_marks(db: Database) -> list[Mark]:
+    return list(tables.select(db, Mark, "ORDER BY seq"))
+
+
+def mark_grids(db: Database) -> dict[Grid | None, str | None]:
+    """Each grid that marks are on, with its stored form."""
+    return {
+        text and from_plain(_OnlyGrid, {"grid": json.loads(text)}).grid: text
+        for (text,) in db.execute("SELECT DISTINCT grid FROM marks")
+    }
+
+
+def nearest_marks(db: Database, here: Located, frame: Frame | None, most: int) -> list[Point]:
+    """On the grid of `here`, the nearest first."""
+    found = []
+    for grid, stored in mark_grids(db).items():
+        with suppress(NoCoordinates):
+            p = regrid(here.point, here.grid, grid or here.grid)
+            order = "(x_north_m - ?2) * (x_north_m - ?2) + (y_east_m - ?3) * (y_east_m - ?3)"
+            clause = f"WHERE grid IS ?1 ORDER BY {order} LIMIT ?4"
+            marks = tables.select(db, Mark, clause, stored, p.x_north_m, p.y_east_m, most)
+            found += [known_point(mark, here.grid, frame) for mark in marks]
+    return sorted(found, key=lambda point: distance_m(point, here.point))[:most]
+
+
+def way_to(here: Point, mark: Point) -> dict[str, Any]:
+    north_m, east_m = mark.x_north_m - here.x_north_m, mark.y_east_m - here.y_east_m
+    return {
+        **describe_point(mark),
+        "distance_m": math.hypot(north_m, east_m),
+        "bearing_deg": math.degrees(math.atan2(east_m, north_m)) % 360,
+        "north_m": north_m,
+        "east_m": east_m,
+    }
+
+
+def describe_point(point: Point | Mark) -> dict[str, Any]:
+    names = ("name", "x_north_m", "y_east_m", "height_m", "height_kind", "note")
+    return {name: getattr(point, name) for name in names}
+
+
+def describe_mark(mark: Mark) -> dict[str, Any]:
+    return describe_point(mark) | {"grid": mark.grid and str(mark.grid)}

@@ -1,0 +1,185 @@
+"""An assessment with all that a reader needs round it, and the ones made from files."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from rovermon.accuracy.assessment import (
+    Assessment,
+    Difference,
+    Method,
+    Verdict,
+    assess,
+    deviations,
+    difference,
+    heights_comparable,
+)
+from rovermon.accuracy.hints import Circumstances, blunder_hints
+from rovermon.accuracy.limits import Limit
+from rovermon.accuracy.parcels import distance_m
+from rovermon.config.model import Config
+from rovermon.errors import BadInput
+from rovermon.files.disk import InputFile
+from rovermon.files.measurements import read_differences
+from rovermon.files.points import read_points
+from rovermon.geodesy.points import Point
+from rovermon.names import clean, listing, suggestion
+from rovermon.operations.checks import MIXED_HEIGHTS
+from rovermon.operations.grids import working_grid
+
+PRECISION_ONLY = (
+    "This method shows precision only. "
+    "An error common to all the measurements, such as a wrong datum, is invisible to it."
+)
+_MOST_HINTS = 50
+_ON_THE_MARK_M = 1.0
+
+
+@dataclass(frozen=True)
+class Study:
+    assessment: Assessment
+    series: tuple[str, ...]  # the files or the sources
+    notes: list[str] = field(default_factory=list)
+    unpaired: list[str] = field(default_factory=list)
+    hints: list[str] = field(default_factory=list)
+
+    @property
+    def all_notes(self) -> list[str]:
+        a = self.assessment
+        notes = [] if a.method is Method.KNOWN else [PRECISION_ONLY]
+        if self.unpaired:
+            notes.append(
+                f"These points have no partner and are left out: {listing(self.unpaired)}."
+            )
+        if names := [a.differences[place].name for place in a.outliers]:
+            notes.append(f"These points stand out, and are kept in the result: {listing(names)}.")
+        return list(dict.fromkeys([*self.notes, *notes]))
+
+
+def repeat_from_file(file: InputFile) -> Study:
+    read = read_points(file, repeats=True)
+    found = assess(Method.REPEAT, deviations(read.points))
+    if max(found.x.rms_m, found.y.rms_m) > 10:
+        raise BadInput(
+            f"The rows of {file.name} lie far apart. Give repeated measurements of one point."
+        )
+    return Study(found, (file.name,), read.notes)
+
+
+def from_differences(method: Method, file: InputFile) -> Study:
+    differences, notes = read_differences(file)
+    if method is Method.REPEAT:
+        differences = deviations(Point(d.name, d.dx_m, d.dy_m, d.dh_m) for d in differences)
+    return Study(assess(method, differences), (file.name,), notes)
+
+
+def dual_from_files(first: InputFile, second: InputFile) -> Study:
+    firsts, seconds = read_points(first), read_points(second)
+    pairs, unpaired = pair_by_name(firsts.points, seconds.points)
+    notes = firsts.notes + seconds.notes + _height_notes(pairs)
+    return Study(_assess(Method.DUAL, pairs, unpaired), (first.name, second.name), notes, unpaired)
+
+
+def known_from_files(
+    config: Config, measured: InputFile, known: InputFile, mark: str | None, limit: Limit
+) -> Study:
+    """With `mark`, every measured row is one more measurement of that mark."""
+    rows, marks = read_points(measured, repeats=True), read_points(known)
+    notes = rows.notes + marks.notes
+    by_name = {point.name: point for point in marks.points}
+    if mark is None and (mark := _sole_mark(rows.points, marks.points)):
+        notes.append(f"No names agree, but every row lies on {mark} and is held against it.")
+    if mark is None:
+        pairs, unpaired = pair_by_name(rows.points, marks.points)
+    elif (mark := clean(mark)) in by_name:
+        pairs, unpaired = [(point, by_name[mark]) for point in rows.points], []
+    else:
+        raise BadInput(f"There is no mark {mark}. {suggestion(mark, by_name)}")
+    if (frame := config.working_frame) and frame.fit:
+        fitted = sorted({k.name for _, k in pairs} & set(frame.fit.points))
+        notes += [
+            f"{n} was used in the site fit, so it is not an independent check." for n in fitted
+        ]
+    facts = Circumstances(working_grid(config), other_marks=marks.points[:2000])
+    limits_m = (limit.limit_m, config.measure.height_limit_m)
+    hints: list[str] = []
+    worst_first = sorted(pairs, key=lambda pair: -distance_m(*pair))
+    for point, true in worst_first[:_MOST_HINTS]:
+        found = blunder_hints(point, true, limits_m, facts)
+        hints += [f"Point {true.name}. {hint.message}" for hint in found]
+    assessment = _assess(Method.KNOWN, pairs, unpaired)
+    notes += _height_notes(pairs)
+    return Study(
+        assessment, (measured.name, known.name), notes, unpaired, list(dict.fromkeys(hints))
+    )
+
+
+def pair_by_name(
+    firsts: Sequence[Point], seconds: Sequence[Point]
+) -> tuple[list[tuple[Point, Point]], list[str]]:
+    by_name = {point.name: point for point in seconds}
+    names = dict.fromkeys(point.name for point in firsts)
+    unpaired = [n for n in names if n not in by_name] + [n for n in by_name if n not in names]
+    return [(point, by_name[point.name]) for point in firsts if point.name in by_name], unpaired
+
+
+def describe_study(study: Study, config: Config, limit: Limit | None) -> dict[str, Any]:
+    a = study.assessment
+    limits = sorted(config.all_limits.values(), key=lambda other: other != limit)
+    verdicts = [a.verdict(each) for each in limits]
+    return {
+        "method": a.method.value,
+        "series": list(study.series),
+        "n": len(a.differences),
+        **{name: axis and vars(axis) for name, axis in (("x", a.x), ("y", a.y), ("h", a.h))},
+        "mp_m": a.mp_m,
+        "limit": limit and limit.name,
+        "pass": verdicts[0].passed if limit else None,
+        "verdicts": [_describe_verdict(verdict) for verdict in verdicts],
+        "qualifies_for": [verdict.limit.name for verdict in verdicts if verdict.passed],
+        "differences": [
+            vars(d) | {"outlier": place in flagged}
+            for flagged in [set(a.outliers)]
+            for place, d in enumerate(a.differences)
+        ],
+        "unpaired": study.unpaired,
+        "notes": study.all_notes,
+        "hints": study.hints,
+    }
+
+
+def _describe_verdict(verdict: Verdict) -> dict[str, Any]:
+    limit = verdict.limit
+    return {
+        "limit": limit.name,
+        "work": limit.work,
+        "binds": limit.binds,
+        "value_m": verdict.value_m,
+        "bias_m": verdict.bias_m,
+        "limit_m": limit.limit_m,
+        "source": limit.source,
+        "pass": verdict.passed,
+        "failing_points": list(verdict.failing_points[:100]),
+    }
+
+
+def _assess(method: Method, pairs: list[tuple[Point, Point]], unpaired: list[str]) -> Assessment:
+    differences: list[Difference] = [difference(*pair) for pair in pairs]
+    try:
+        return assess(method, differences)
+    except BadInput as error:
+        if not unpaired:
+            raise
+        raise BadInput(f"{error} These points have no partner: {listing(unpaired)}.") from None
+
+
+def _height_notes(pairs: list[tuple[Point, Point]]) -> list[str]:
+    return [] if all(heights_comparable(*pair) for pair in pairs) else [MIXED_HEIGHTS]
+
+
+def _sole_mark(rows: Sequence[Point], marks: Sequence[Point]) -> str | None:
+    """A controller's log of epochs numbers its rows and does not name the mark."""
+    if len(rows) < 2 or {row.name for row in rows} & {mark.name for mark in marks}:
+        return None
+    nearest = min(marks, key=lambda mark: distance_m(mark, rows[0]))
+    return nearest.name if all(distance_m(nearest, r) < _ON_THE_MARK_M for r in rows) else None

@@ -1,0 +1,1 @@
+"""Where records go from the store: InfluxDB, MQTT and notifications; and Prometheus."""

@@ -1,0 +1,184 @@
+"""Takes the records of field nodes into this store, once each.
+
+A broker may drop what it cannot deliver. So each message names the one before it, and where the
+chain is broken the hub asks that node to publish again from the last link that it has.
+"""
+
+import json
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from rovermon.config.model import Config
+from rovermon.errors import BadInput
+from rovermon.names import checked_name
+from rovermon.outputs.topics import topic
+from rovermon.records.codec import unpublished
+from rovermon.records.epochs import Epoch, StoredSetup, Transformation
+from rovermon.records.monitoring import Alarm, Cursor, Event, Health, Peer, Trial
+from rovermon.records.survey import Occupation
+from rovermon.store import tables
+from rovermon.store.database import open_store
+from rovermon.store.writer import Replacing, Writer
+from rovermon.times import SECOND_US
+
+KINDS = (StoredSetup, Transformation, Alarm, Occupation, Trial, Event, Health, Epoch)
+MAX_MESSAGE_BYTES = 4 * 1024 * 1024
+MAX_NODES = 5000
+SILENT_US = 20 * SECOND_US
+_BY_NAME = {tables.TABLES[kind].kind: kind for kind in KINDS}
+_LAST_TIME_US = 4_102_444_800 * SECOND_US  # the year 2100
+
+
+class _Place(BaseModel):
+    store: str = Field(max_length=64)
+    seq: int = Field(gt=0)
+    previous: int = Field(ge=0)
+
+
+class _Stream(BaseModel, extra="allow"):
+    source: str
+    rover: str | None
+    state: str
+    frames: int
+    error: dict[str, str] | None
+
+
+class _Rover(BaseModel, extra="allow"):
+    rover: str
+    state: str
+    solution: str | None
+
+
+class _Status(BaseModel):
+    online: bool
+    store_id: str = Field("", max_length=64)
+    sent: dict[str, int] = {}
+    streams: list[_Stream] = []
+    rovers: list[_Rover] = []
+
+
+@dataclass
+class _Chains:
+    """For one store of one node, by kind of record."""
+
+    node: str
+    whole_to: dict[str, int] = field(default_factory=dict)
+    sent: dict[str, int] = field(default_factory=dict)
+    stuck_at: dict[str, int] = field(default_factory=dict)
+
+
+class Hub:
+    def __init__(self, config: Config, writer: Writer, now_us: Callable[[], int]) -> None:
+        self.malformed = 0
+        self._node, self._writer, self._now_us = config.node, writer, now_us
+        self._chains: dict[str, _Chains] = {}
+        with open_store(config.data_dir) as db:
+            self._peers = {peer.node: peer for peer in tables.select(db, Peer)}
+            for cursor in tables.select(db, Cursor, "WHERE reader LIKE 'hub %'"):
+                _, store, node = cursor.reader.split(" ", 2)
+                self._chains_of(store, node).whole_to[cursor.kind] = cursor.position
+
+    def take(self, name: str, payload: bytes, retained: bool = False) -> None:
+        kind = name.rpartition("/")[2]
+        if kind == "resend" or name.startswith(topic(self._node) + "/") or not payload:
+            return
+        try:
+            if len(payload) > MAX_MESSAGE_BYTES:
+                raise ValueError("too long")
+            values = json.loads(payload, parse_float=_real, parse_int=_whole, parse_constant=_real)
+            json.dumps(values, ensure_ascii=False).encode()  # SQLite refuses a lone surrogate
+            node = checked_name(values["node"])
+            if name == topic(node, "status"):
+                self._take_status(node, _Status.model_validate(values), retained)
+            elif name == topic(node, values.get("rover", ""), kind):
+                self._take_record(node, kind, values)
+            else:
+                raise ValueError("the topic is another node's")
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError, BadInput):
+            self.malformed += 1
+
+    def requests(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        """For the chains that are broken, and have not grown since the last call."""
+        for store, chains in self._chains.items():
+            behind = {
+                kind: chains.whole_to.get(kind, 0)
+                for kind, sent in chains.sent.items()
+                if sent > chains.whole_to.get(kind, 0)
+            }
+            stuck = {kind: at for kind, at in behind.items() if chains.stuck_at.get(kind) == at}
+            chains.stuck_at = {} if stuck else behind
+            if stuck and not self._writer.error and self._is_online(self._peers.get(chains.node)):
+                yield chains.node, {"store": store, "after": stuck}
+
+    def fleet(self) -> dict[str, list[dict[str, Any]]]:
+        """What a node last said is not shown as live once the node has gone quiet."""
+        fleet: dict[str, list[dict[str, Any]]] = {"streams": [], "rovers": [], "nodes": []}
+        for peer in self._peers.values():
+            online = self._is_online(peer)
+            stream = {} if online else {"state": "unknown", "latency_s": None}
+            problem = f"The node {peer.node} is offline."
+            rover = {"state": "stale", "solution": None, "epoch": None, "problem": problem}
+            own = {"node": peer.node}
+            fleet["streams"] += [s | own | stream for s in peer.streams]
+            fleet["rovers"] += [r | own | ({} if online else rover) for r in peer.rovers]
+            fleet["nodes"].append(own | {"online": online})
+        return fleet
+
+    def _is_online(self, peer: Peer | None) -> bool:
+        return bool(peer and peer.online and self._now_us() - peer.time_us < SILENT_US)
+
+    def _chains_of(self, store: str, node: str) -> _Chains:
+        if " " in store or (store not in self._chains and len(self._chains) >= MAX_NODES):
+            raise ValueError("not a store")
+        return self._chains.setdefault(store, _Chains(node))
+
+    def _take_status(self, node: str, status: _Status, retained: bool) -> None:
+        known = self._peers.get(node)
+        if known is None and len(self._peers) >= MAX_NODES:
+            raise ValueError("too many nodes")
+        said = status.model_dump() if status.online or known is None else vars(known)
+        # A retained status may be of any age, so it does not show that the node is alive.
+        heard_us = (known.time_us if known else 0) if retained else self._now_us()
+        peer = self._peers[node] = Peer(
+            node, heard_us, status.online, said["streams"], said["rovers"]
+        )
+        if known is None or known.online != peer.online:
+            self._writer.add(peer)
+        if status.store_id:
+            sent = {kind: at for kind, at in status.sent.items() if kind in _BY_NAME}
+            self._chains_of(status.store_id, node).sent = sent
+
+    def _take_record(self, node: str, kind: str, values: dict[str, Any]) -> None:
+        if self._writer.is_full:
+            return  # it will be asked for again
+        try:
+            record: object = unpublished(_BY_NAME[kind], values | {"node": node})
+            if not 0 < getattr(record, "time_us", 1) < _LAST_TIME_US:
+                raise ValueError("not a time")
+            self._writer.add(Replacing(record) if isinstance(record, Epoch) else record)
+        finally:
+            # Also past a malformed record, which would be no better the second time.
+            if "seq" in values and kind in _BY_NAME:
+                self._link(node, kind, _Place.model_validate(values))
+
+    def _link(self, node: str, kind: str, place: _Place) -> None:
+        whole_to = self._chains_of(place.store, node).whole_to
+        if place.previous <= whole_to.get(kind, 0) < place.seq:
+            whole_to[kind] = place.seq
+            self._writer.add(Cursor(f"hub {place.store} {node}", kind, place.seq))
+
+
+def _real(text: str) -> float:
+    if not math.isfinite(value := float(text)) or abs(value) > 1e15:
+        raise ValueError("not a finite number")
+    return value
+
+
+def _whole(text: str) -> int:
+    if len(text) > 17:
+        raise ValueError("too large a number")
+    return int(text)

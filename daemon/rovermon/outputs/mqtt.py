@@ -1,0 +1,135 @@
+"""Publishes this node's records and status, and in hub mode takes in those of the fleet."""
+
+import asyncio
+import json
+import logging
+import ssl
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import aiomqtt
+
+from rovermon.backoff import Backoff
+from rovermon.config.model import Config
+from rovermon.config.services import MqttSection
+from rovermon.outputs.delivery import Delivery, Item
+from rovermon.outputs.hub import KINDS, Hub
+from rovermon.outputs.topics import ROOT, topic
+from rovermon.store.writer import Writer
+from rovermon_drivers.tasks import first_of
+
+STATUS_S = 5.0
+BATCH = 100  # all that live status can ever wait behind
+_REFUSED_LOGIN = (4, 5, 134, 135)
+_MAX_UNREAD_MESSAGES = 50_000  # beyond it messages are dropped, and then asked for again
+_QUIET = logging.getLogger("rovermon.paho")
+_QUIET.setLevel(logging.CRITICAL)
+
+
+class Mqtt:
+    def __init__(
+        self,
+        config: Config,
+        section: MqttSection,
+        writer: Writer,
+        status: Callable[[], dict[str, Any]],
+        hub: Hub | None,
+    ) -> None:
+        self._node, self._section, self._status, self._hub = config.node, section, status, hub
+        self._password, self._simulated = section.secret(), config.simulated
+        self._broker = f"{section.host}:{section.broker_port}"
+        self.delivery = Delivery("mqtt", self._broker, KINDS, config, writer.add, BATCH)
+        self._backoff = Backoff()
+
+    async def run(self) -> None:
+        while True:
+            try:
+                async with self._client() as client:
+                    await self._serve(client)
+            except aiomqtt.MqttError as error:
+                self.delivery.fail(self._explain(error))
+                await self.delivery.count_waiting()
+                await asyncio.sleep(self._backoff.next_s() / 2)
+
+    def _client(self) -> aiomqtt.Client:
+        section = self._section
+        return aiomqtt.Client(
+            section.host,
+            section.broker_port,
+            username=section.user or None,
+            password=self._password or None,
+            identifier=f"rovermon-{self.delivery.store_id}",
+            tls_context=ssl.create_default_context(cafile=section.ca_file) if section.tls else None,
+            will=aiomqtt.Will(topic(self._node, "status"), self._offline, qos=1, retain=True),
+            keepalive=20,
+            timeout=30,
+            max_queued_incoming_messages=_MAX_UNREAD_MESSAGES,
+            logger=_QUIET,
+        )
+
+    @property
+    def _offline(self) -> str:
+        return json.dumps({"node": self._node, "online": False})
+
+    async def _serve(self, client: aiomqtt.Client) -> None:
+        async def send(items: list[Item]) -> int:
+            # A hub does not send on what it has from other nodes.
+            own = [item for item in items if not getattr(item.record, "node", "")]
+            outcomes = await asyncio.gather(
+                *(client.publish(*self._message(item), qos=1) for item in own),
+                return_exceptions=True,
+            )
+            if failure := next((o for o in outcomes if isinstance(o, BaseException)), None):
+                raise failure
+            return 0
+
+        await client.subscribe(f"{ROOT}/#" if self._hub else topic(self._node, "resend"), qos=1)
+        self.delivery.error = None
+        try:
+            await first_of(self._listen(client), self._report(client), self.delivery.run(send))
+        except asyncio.CancelledError:
+            with suppress(aiomqtt.MqttError):  # a clean disconnection sends no will
+                await client.publish(topic(self._node, "status"), self._offline, 1, True, timeout=1)
+            raise
+
+    def _message(self, item: Item) -> tuple[str, str]:
+        place = {"store": self.delivery.store_id, "seq": item.position, "previous": item.previous}
+        values = item.values | place | ({"simulated": True} if self._simulated else {})
+        name = topic(self._node, item.values.get("rover", ""), item.kind)
+        return name, json.dumps(values, ensure_ascii=False, separators=(",", ":"))
+
+    async def _report(self, client: aiomqtt.Client) -> None:
+        while True:
+            sent = {"online": True, "store_id": self.delivery.store_id}
+            sent["sent"] = {} if self._hub else self.delivery.positions
+            payload = json.dumps(self._status() | sent, ensure_ascii=False, separators=(",", ":"))
+            await client.publish(topic(self._node, "status"), payload, qos=1, retain=True)
+            for node, request in self._hub.requests() if self._hub else ():
+                await client.publish(topic(node, "resend"), json.dumps(request), qos=1)
+            await asyncio.sleep(STATUS_S)
+            self._backoff.reset()
+
+    async def _listen(self, client: aiomqtt.Client) -> None:
+        async for message in client.messages:
+            payload = message.payload if isinstance(message.payload, bytes) else b""
+            if message.topic.value == topic(self._node, "resend"):
+                self._resend(payload)
+            elif self._hub:
+                self._hub.take(message.topic.value, payload, message.retain)
+
+    def _resend(self, payload: bytes) -> None:
+        """The one thing that a message can make a node do: publish stored records again."""
+        with suppress(
+            ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError
+        ):
+            request = json.loads(payload)
+            if request["store"] == self.delivery.store_id:
+                self.delivery.rewind({kind: int(at) for kind, at in request["after"].items()})
+
+    def _explain(self, error: aiomqtt.MqttError) -> str:
+        if getattr(error, "rc", None) in _REFUSED_LOGIN:
+            return "The MQTT broker refused the login. Check the user name and password."
+        if "CERTIFICATE" in str(error):
+            return f"The certificate of the MQTT broker {self._broker} is not trusted. Set ca_file."
+        return f"Cannot reach the MQTT broker {self._broker}. Check the host, the port and tls."

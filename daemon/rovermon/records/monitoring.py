@@ -1,0 +1,94 @@
+"""An operator's records: events, trials, alarms and the roll-ups behind the charts."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+
+class Cause(StrEnum):
+    CASTER = "caster"
+    LOGIN = "login"
+    NETWORK = "network"  # this machine's
+    LINK = "link"
+    SKY = "sky"
+
+
+@dataclass(frozen=True)
+class Event:
+    time_us: int
+    kind: str
+    message: str
+    rover: str = ""
+    source: str = ""
+    cause: Cause | None = None
+    evidence: str = ""
+    node: str = ""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One forced new fix on a monitor station's mark."""
+
+    time_us: int
+    rover: str
+    source: str
+    mark: str
+    limit_m: float  # the service's stated accuracy in plan
+    time_to_fix_s: float | None = None  # None where it failed
+    dx_m: float | None = None
+    dy_m: float | None = None
+    dh_m: float | None = None
+    cause: Cause | None = None
+    evidence: str = ""
+    node: str = ""
+
+
+@dataclass(frozen=True)
+class Alarm:
+    time_us: int
+    kind: str
+    message: str
+    rover: str = ""
+    source: str = ""  # or the output that is behind
+    cause: Cause | None = None
+    cleared_us: int | None = None
+    node: str = ""
+
+
+@dataclass(frozen=True)
+class Health:
+    """A stream during at most one minute."""
+
+    time_us: int
+    source: str
+    rover: str  # empty where the source is watched with no rover
+    observed_s: float  # in which the service could be judged
+    streaming_s: float
+    received_bytes: int
+    sent_bytes: int
+    frames: int
+    crc_errors: int
+    gaps: int
+    latency_s: float | None
+    satellites: int | None
+    node: str = ""
+
+
+@dataclass(frozen=True)
+class Peer:
+    """The last status that a hub had from a field node."""
+
+    node: str
+    time_us: int
+    online: bool
+    streams: list[dict[str, object]] = field(default_factory=list)
+    rovers: list[dict[str, object]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Cursor:
+    """How far a reader has come through one table."""
+
+    reader: str
+    kind: str
+    position: int
+    rejected: int = 0

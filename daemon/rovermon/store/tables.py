@@ -1,0 +1,119 @@
+"""Puts records into their tables and takes them out again."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields
+from functools import cached_property
+from itertools import groupby
+from typing import Any, TypeVar
+
+from rovermon.records.codec import from_plain, to_plain
+from rovermon.records.epochs import Epoch, StoredSetup, Transformation
+from rovermon.records.monitoring import Alarm, Cursor, Event, Health, Peer, Trial
+from rovermon.records.survey import Correction, Job, Mark, Occupation, StaticObservation
+from rovermon.store.database import Database
+
+R = TypeVar("R")
+
+
+@dataclass(frozen=True)
+class Table:
+    kind: str  # as outputs name it
+    name: str
+    record: type
+    changes: bool = False  # whether a row gives way to a later one with the same key
+    nested: tuple[str, ...] = ()
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        return Epoch._fields if self.record is Epoch else tuple(f.name for f in fields(self.record))
+
+    @cached_property
+    def column_list(self) -> str:
+        return ", ".join(f'"{column}"' for column in self.columns)
+
+    def insert(self, replace: bool) -> str:
+        verb, marks = "REPLACE" if replace else "IGNORE", ", ".join("?" * len(self.columns))
+        return f"INSERT OR {verb} INTO {self.name} ({self.column_list}) VALUES ({marks})"
+
+    def row(self, record: Any) -> tuple[Any, ...]:
+        if isinstance(record, Epoch):
+            return record
+        values = to_plain(record) if self.nested else vars(record)
+        for name in self.nested:
+            values[name] = None if values[name] is None else json.dumps(values[name])
+        return tuple(values[column] for column in self.columns)
+
+    def read(self, row: Iterable[Any]) -> Any:
+        if self.record is Epoch:
+            return Epoch._make(row)
+        values = dict(zip(self.columns, row, strict=True))
+        for name in self.nested:
+            values[name] = values[name] and json.loads(values[name])
+        return from_plain(self.record, values)
+
+
+_EVIDENCE = ("setup", "rejected", "observed", "base", "broadcast", "result")
+TABLES = {
+    table.record: table
+    for table in (
+        Table("epoch", "epochs", Epoch),
+        Table("setup", "setups", StoredSetup, nested=("setup",)),
+        Table("transformation", "transformations", Transformation, nested=("broadcast",)),
+        Table("mark", "marks", Mark, True, ("grid",)),
+        Table("job", "jobs", Job, True, ("frame",)),
+        Table("occupation", "occupations", Occupation, True, _EVIDENCE),
+        Table("correction", "corrections", Correction, nested=("changes", "occupations")),
+        Table("static", "static_observations", StaticObservation, True, ("readings_m", "checks")),
+        Table("event", "events", Event),
+        Table("trial", "trials", Trial, True),
+        Table("alarm", "alarms", Alarm, True),
+        Table("health", "health", Health),
+        Table("peer", "peers", Peer, True, ("streams", "rovers")),
+        Table("cursor", "cursors", Cursor, True),
+    )
+}
+
+
+def put(db: Database, records: Iterable[object], replace: bool = False) -> int:
+    """Returns the number of rows written. Storing an epoch or an event again adds nothing."""
+    before = db.total_changes
+    for kind, group in groupby(records, type):
+        table = TABLES[kind]
+        db.executemany(table.insert(replace or table.changes), map(table.row, group))
+    return db.total_changes - before
+
+
+def select(db: Database, kind: type[R], clause: str = "", *values: object) -> Iterator[R]:
+    """`clause` is SQL of the project's own. What users wrote goes in `values`."""
+    table = TABLES[kind]
+    rows = db.execute(f"SELECT {table.column_list} FROM {table.name} {clause}", values)
+    return map(table.read, rows)
+
+
+def first(db: Database, kind: type[R], clause: str, *values: object) -> R | None:
+    return next(iter(list(select(db, kind, f"{clause} LIMIT 1", *values))), None)
+
+
+def between(db: Database, kind: type[R], from_us: int, to_us: int) -> Iterator[R]:
+    return select(db, kind, "WHERE time_us >= ? AND time_us < ? ORDER BY time_us", from_us, to_us)
+
+
+def after(db: Database, kind: type[R], position: int, most: int) -> list[tuple[int, R]]:
+    """The next rows for a cursor, each with its own position."""
+    table = TABLES[kind]
+    rows = db.execute(
+        f"SELECT seq, {table.column_list} FROM {table.name} WHERE seq > ? ORDER BY seq LIMIT ?",
+        (position, most),
+    )
+    return [(row[0], table.read(row[1:])) for row in rows]
+
+
+def last_position(db: Database, kind: type) -> int:
+    return int(db.execute(f"SELECT max(seq) FROM {TABLES[kind].name}").fetchone()[0] or 0)
+
+
+def cursor(db: Database, reader: str, kind: type) -> Cursor:
+    name = TABLES[kind].kind
+    found = first(db, Cursor, "WHERE reader = ? AND kind = ?", reader, name)
+    return found or Cursor(reader, name, 0)

@@ -1,0 +1,25 @@
+"""Sentences written from values, for a stream that has no receiver behind it."""
+
+from rovermon_drivers.nmea.calendar import DAY_US
+from rovermon_drivers.nmea.sentences import Position, parse
+
+
+def time_field(time_us: int) -> str:
+    minutes, hundredths = divmod(time_us % DAY_US // 10_000, 6000)
+    return f"{minutes // 60:02}{minutes % 60:02}{hundredths / 100:05.2f}"
+
+
+def place_fields(lat_deg: float, lon_deg: float) -> str:
+    return f"{_angle(lat_deg, 2)},{'NS'[lat_deg < 0]},{_angle(lon_deg, 3)},{'EW'[lon_deg < 0]}"
+
+
+def standing_position(time_us: int, lat_deg: float, lon_deg: float, height_m: float) -> Position:
+    place = place_fields(lat_deg, lon_deg)
+    position = parse(f"GPGGA,{time_field(time_us)},{place},1,12,1.0,{height_m:.3f},M,0.0,M,,")
+    assert isinstance(position, Position)
+    return position
+
+
+def _angle(degrees: float, width: int) -> str:
+    whole, steps = divmod(round(abs(degrees) * 60e7), 600_000_000)
+    return f"{whole:0{width}}{steps / 1e7:010.7f}"
