@@ -196,6 +196,8 @@ class Network:
             )
             azimuth_deg = math.degrees(math.atan2(east_m, north_m)) % 360
             sigma_arcsec = math.degrees(across / length_m) * 3600
-            side = Side(self._names[start], self._names[end], length_m, along, azimuth_deg, sigma_arcsec)
+            side = Side(
+                self._names[start], self._names[end], length_m, along, azimuth_deg, sigma_arcsec
+            )
             sides.setdefault(frozenset((start, end)), side)
         return list(sides.values())

@@ -29,7 +29,9 @@ class Closure:
     def passed(self) -> bool | None:
         if self.limit_m is None:
             return None
-        height_passes = self.height_m is None or within(self.height_m, self.height_limit_m or math.inf)
+        height_passes = self.height_m is None or within(
+            self.height_m, self.height_limit_m or math.inf
+        )
         return within(self.loop.misclosure_m, self.limit_m) and height_passes
 
 
@@ -133,7 +135,9 @@ def _sessions(baselines: Sequence[Baseline], order: Order) -> Iterator[Check]:
         fewest = min(map(len, sessions.values()))
         # A table lists only independent baselines, so a small session proves nothing.
         passed = True if fewest >= least and (known or least == 2) else None
-        yield Check("Receivers observing together", str(fewest) if known else "", f"≥ {least}", passed)
+        yield Check(
+            "Receivers observing together", str(fewest) if known else "", f"≥ {least}", passed
+        )
     if least := order.independent_baselines:
         # The n receivers of one session give only n - 1 independent baselines.
         ends = Counter((b.session, point) for b in baselines for point in (b.start, b.end))

@@ -37,7 +37,9 @@ class Displacement:
 
     @property
     def significant(self) -> bool:
-        return any(p is not None and p < SIGNIFICANCE for p in (self.plan_p_value, self.height_p_value))
+        return any(
+            p is not None and p < SIGNIFICANCE for p in (self.plan_p_value, self.height_p_value)
+        )
 
 
 def displacement(first: Estimate, second: Estimate) -> Displacement:
@@ -52,7 +54,11 @@ def displacement(first: Estimate, second: Estimate) -> Displacement:
     plan_p = height_p = dh_m = None
     if np.linalg.det(covariance) > 0:
         plan_p = math.exp(-float(d @ np.linalg.solve(covariance, d)) / 2)  # chi-square, 2 degrees
-    if first.height_m is not None and second.height_m is not None and first.height_kind == second.height_kind:
+    if (
+        first.height_m is not None
+        and second.height_m is not None
+        and first.height_kind == second.height_kind
+    ):
         dh_m = second.height_m - first.height_m
         if sigma_m := math.hypot(first.sigma_h_m, second.sigma_h_m):
             height_p = math.erfc(abs(dh_m) / sigma_m / math.sqrt(2))

@@ -62,7 +62,9 @@ def find_repeats(baselines: Sequence[Baseline]) -> list[Loop]:
 
 
 def _loop(baselines: Sequence[Baseline], points: Sequence[str], indices: list[int]) -> Loop:
-    legs = tuple((i, 1 if baselines[i].start == p else -1) for i, p in zip(indices, points, strict=True))
+    legs = tuple(
+        (i, 1 if baselines[i].start == p else -1) for i, p in zip(indices, points, strict=True)
+    )
     x, y, z = (math.fsum(s * baselines[i].vector_m[axis] for i, s in legs) for axis in range(3))
     return Loop(tuple(points), legs, (x, y, z), sum(baselines[i].length_m for i in indices))
 

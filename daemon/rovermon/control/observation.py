@@ -29,7 +29,9 @@ class _Rule:
     def holds(self, value: float | None) -> bool:
         if value is None or self.bound is None:
             return True
-        return {"≥": value >= self.bound, "≤": value <= self.bound, "<": value < self.bound}[self.sign]
+        return {"≥": value >= self.bound, "≤": value <= self.bound, "<": value < self.bound}[
+            self.sign
+        ]
 
 
 class Observation:
@@ -55,7 +57,9 @@ class Observation:
         if not self._raw_steps_ms:
             return self._good_s
         steps = self._raw_steps_ms.items()
-        return min(self._good_s, sum(ms * n for ms, n in steps if ms < _LONGEST_STEP_S * 1000) / 1000)
+        return min(
+            self._good_s, sum(ms * n for ms, n in steps if ms < _LONGEST_STEP_S * 1000) / 1000
+        )
 
     def epoch(
         self, time_us: int, satellites: int | None, pdop: float | None, sky: Sequence[Satellite]
@@ -66,7 +70,9 @@ class Observation:
         tracked = [s for s in sky if s.snr_dbhz and s.elevation_deg is not None]
         elevations = [s.elevation_deg or 0 for s in tracked]
         if tracked:
-            self._lowest_deg = min(*elevations, 90 if self._lowest_deg is None else self._lowest_deg)
+            self._lowest_deg = min(
+                *elevations, 90 if self._lowest_deg is None else self._lowest_deg
+            )
             above = sum(elevation >= self.order.mask_deg[0] for elevation in elevations)
             satellites = min(above, satellites or above)
         high = [s for s in tracked if s.used and (s.elevation_deg or 0) >= self.order.mask_deg[0]]
@@ -80,7 +86,10 @@ class Observation:
             self._good_s += step_s
 
     def raw_epoch(self, ms_of_day: int) -> None:
-        if self._raw_ms is not None and (step_ms := round(ms_apart(ms_of_day, self._raw_ms), -1)) > 0:
+        if (
+            self._raw_ms is not None
+            and (step_ms := round(ms_apart(ms_of_day, self._raw_ms), -1)) > 0
+        ):
             self._raw_steps_ms[step_ms] += 1
         self._raw_ms = ms_of_day
 
@@ -100,7 +109,10 @@ class Observation:
         spread_m = round(max(readings_m) - min(readings_m), 6)
         agree = len(readings_m) >= order.readings and spread_m <= READING_TOLERANCE_M
         value_text = f"{len(readings_m)}; {spread_m * 1000:.0f} mm"
-        return [*checks, Check("Antenna readings", value_text, f"≥ {order.readings}; ≤ 2 mm", agree)]
+        return [
+            *checks,
+            Check("Antenna readings", value_text, f"≥ {order.readings}; ≤ 2 mm", agree),
+        ]
 
     def _mask(self) -> Check:
         """A low satellite proves a low mask. Its absence proves nothing."""
@@ -118,7 +130,9 @@ class Observation:
             return Check("Sampling of raw data", "", required, None)
         step_ms = self._raw_steps_ms.most_common(1)[0][0]
         # Faster data is thinned in processing.
-        passed = divides_s * 1000 % step_ms == 0 if divides_s else step_ms <= (longest_s or 0) * 1000
+        passed = (
+            divides_s * 1000 % step_ms == 0 if divides_s else step_ms <= (longest_s or 0) * 1000
+        )
         return Check("Sampling of raw data", f"{step_ms / 1000:g} s", required, passed)
 
 

@@ -72,5 +72,7 @@ def _covariance(table: Table, row: Row) -> tuple[Triple, Triple, Triple] | None:
     matrix = ((xx or 0.0, xy, xz), (xy, yy or 0.0, yz), (xz, yz, zz or 0.0))
     if np.linalg.eigvalsh(matrix).min() <= 1e-16:
         role = next(f"c{pair}" for pair in _PAIRS if f"c{pair}" in table.columns)
-        raise table.error(row, role, "The covariance is not positive definite. Check its six values.")
+        raise table.error(
+            row, role, "The covariance is not positive definite. Check its six values."
+        )
     return matrix

@@ -47,7 +47,9 @@ class StaticEnd(Section):
 
 
 class StaticSession:
-    def __init__(self, rover: Rover, request: StaticRequest, data_dir: Path, writer: Writer) -> None:
+    def __init__(
+        self, rover: Rover, request: StaticRequest, data_dir: Path, writer: Writer
+    ) -> None:
         order = find_order(request.order)
         self.observation = Observation(order, request.longest_side_km, request.rapid)
         self.raw = RawEpochs()
@@ -62,8 +64,17 @@ class StaticSession:
         height_m = self._height(request.readings_m)
         self._path = self._new_file(data_dir / FOLDER, now_us)
         self._record = StaticObservation(
-            rover.name, request.mark, now_us, now_us, order.name, self._path.name,
-            request.readings_m, height_m, (), request.observer, request.receiver,
+            rover.name,
+            request.mark,
+            now_us,
+            now_us,
+            order.name,
+            self._path.name,
+            request.readings_m,
+            height_m,
+            (),
+            request.observer,
+            request.receiver,
         )
         rover.claimed.set()
         rover.on_bytes = self._keep
@@ -80,7 +91,9 @@ class StaticSession:
 
     def add_readings(self, readings_m: tuple[float, ...]) -> None:
         every_m = self._record.readings_m + readings_m
-        self._record = replace(self._record, readings_m=every_m, antenna_height_m=self._height(every_m))
+        self._record = replace(
+            self._record, readings_m=every_m, antenna_height_m=self._height(every_m)
+        )
 
     async def end(self, finished: bool) -> None:
         if not self.task.done():

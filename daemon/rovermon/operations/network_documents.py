@@ -77,7 +77,9 @@ def _statistics(adjustment: Adjustment) -> dict[str, Any]:
         "redundancy": adjustment.redundancy,
         "unit_weight_error": error,
         "chi_square_bounds": bounds,
-        "chi_square_pass": bounds[0] <= error <= bounds[1] if bounds and error is not None else None,
+        "chi_square_pass": bounds[0] <= error <= bounds[1]
+        if bounds and error is not None
+        else None,
         "residuals": [_renamed(residual) for residual in adjustment.residuals],
     }
 

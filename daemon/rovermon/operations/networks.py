@@ -78,11 +78,17 @@ def _usable_control(
     if cut_off := [point for part in parts(graph)[1:] for point in part]:
         raise BadInput(f"No baseline joins these points to the rest: {listing(cut_off)}. Add one.")
     if loose := sorted({name for d in distances for name in (d.start, d.end)} - set(graph)):
-        raise BadInput(f"Distances alone cannot place these points: {listing(loose)}. Add baselines.")
+        raise BadInput(
+            f"Distances alone cannot place these points: {listing(loose)}. Add baselines."
+        )
     if not (used := [point for point in control if point.name in graph]):
-        raise BadInput(f"None of these points is a control point: {listing(graph)}. Give at least one.")
+        raise BadInput(
+            f"None of these points is a control point: {listing(graph)}. Give at least one."
+        )
     unused = [point.name for point in control if point.name not in graph]
-    return used, [f"These control points are not in the network: {listing(unused)}."] if unused else []
+    return used, [
+        f"These control points are not in the network: {listing(unused)}."
+    ] if unused else []
 
 
 def _held(control: Sequence[Point], grid: Projected) -> dict[str, Held]:
@@ -127,11 +133,15 @@ def _results(final: Adjustment, control: Sequence[Point]) -> dict[str, Point]:
 
 def _verdict(free: Adjustment, final: Adjustment, order: Order, held: int) -> Iterator[Check]:
     yield Check("Redundant observations", str(final.redundancy), "≥ 1", final.redundancy > 0)
-    outliers = [f"{r.start}–{r.end}" for r in free.residuals if (r.standardised or 0) > OUTLIER_BOUND]
+    outliers = [
+        f"{r.start}–{r.end}" for r in free.residuals if (r.standardised or 0) > OUTLIER_BOUND
+    ]
     # One in a thousand passes the bound by chance.
     allowed = sum(len(r.residuals_m) for r in free.residuals) // 300
     value = f"{len(outliers)}: {listing(outliers, 10)}" if outliers else "0"
-    yield Check("Observations with a large residual", value, f"≤ {allowed}", len(outliers) <= allowed)
+    yield Check(
+        "Observations with a large residual", value, f"≤ {allowed}", len(outliers) <= allowed
+    )
     if least := order.control_points:
         yield Check("Control points", str(held), f"≥ {least}", held >= least)
     if limit_m := order.position_m:
@@ -139,7 +149,9 @@ def _verdict(free: Adjustment, final: Adjustment, order: Order, held: int) -> It
         yield _at_most("Weakest point", point.name, point.mp_m * 1000, limit_m * 1000, " mm")
     if limit_m := order.height_m:
         point = max(final.points, key=lambda p: p.sigmas_m[2])
-        yield _at_most("Weakest height", point.name, point.sigmas_m[2] * 1000, limit_m * 1000, " mm")
+        yield _at_most(
+            "Weakest height", point.name, point.sigmas_m[2] * 1000, limit_m * 1000, " mm"
+        )
     sides = [side for side in final.sides if side.sigma_m > 1e-9]
     if sides and (least := order.weakest_side):
         side = min(sides, key=lambda s: s.ratio)
@@ -147,7 +159,9 @@ def _verdict(free: Adjustment, final: Adjustment, order: Order, held: int) -> It
         yield Check("Weakest side", value, f"≤ 1:{least}", side.ratio >= least)
     if sides and (limit := order.azimuth_arcsec):
         side = max(sides, key=lambda s: s.sigma_azimuth_arcsec)
-        yield _at_most("Weakest azimuth", f"{side.start}–{side.end}", side.sigma_azimuth_arcsec, limit, "″")
+        yield _at_most(
+            "Weakest azimuth", f"{side.start}–{side.end}", side.sigma_azimuth_arcsec, limit, "″"
+        )
 
 
 def _at_most(rule: str, where: str, value: float, limit: float, unit: str) -> Check:
