@@ -168,6 +168,7 @@ def _suspects(baselines: Sequence[Baseline], closures: list[Closure]) -> list[Su
     suspects = []
     for index, (x, y, z) in zip(chosen, errors_m.tolist(), strict=True):
         overlap = (design.T @ design[:, [index]]).toarray()[:, 0] ** 2 / (norms * norms[index])
-        alike = tuple(baselines[i] for i in np.flatnonzero(overlap > 1 - 1e-9) if i != index)
+        same = np.flatnonzero(overlap > 1 - 1e-9).tolist()
+        alike = tuple(baselines[i] for i in same if i != index)
         suspects.append(Suspect(baselines[index], (x, y, z), alike))
     return suspects

@@ -73,6 +73,10 @@ def _round(points: Sequence[str]) -> Iterator[tuple[str, str]]:
     return zip(points, [*points[1:], points[0]], strict=True)
 
 
+def _sides(graph: Graph) -> Iterator[tuple[str, str]]:
+    return ((a, b) for a in graph for b in graph[a] if a < b)
+
+
 def _triangles(graph: Graph) -> Iterator[list[str]]:
     for a in sorted(graph):
         for b in sorted(name for name in graph[a] if name > a):
@@ -81,7 +85,7 @@ def _triangles(graph: Graph) -> Iterator[list[str]]:
 
 def _shortest_loops(graph: Graph) -> Iterator[list[str]]:
     """For each side, the shortest way back that keeps off the triangles on it."""
-    for a, b in ((a, b) for a in graph for b in graph[a] if a < b):
+    for a, b in _sides(graph):
         parents: dict[str, str | None] = dict.fromkeys({a} | (graph[a].keys() & graph[b].keys()))
         queue = deque([a])
         while queue and b not in parents and len(parents) < 500:
@@ -95,7 +99,7 @@ def _shortest_loops(graph: Graph) -> Iterator[list[str]]:
 
 def _tree_loops(graph: Graph) -> Iterator[list[str]]:
     parents = spanning_tree(graph, (part[0] for part in parts(graph)))
-    for a, b in ((a, b) for a in graph for b in graph[a] if a < b):
+    for a, b in _sides(graph):
         if a != parents[b] and b != parents[a]:
             up, down = _path(parents, a), _path(parents, b)
             shared = len(set(up) & set(down))

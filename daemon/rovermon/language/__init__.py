@@ -13,6 +13,8 @@ from importlib import resources
 
 _SENTENCE_BREAK = re.compile(r"((?<=[.?]) +(?=[^a-z])|\n)")
 _PLACE = re.compile(r"\{(\d)\}|<(\d)>")
+# Only before a unit: elsewhere it may belong to a name or a version.
+_DECIMAL_POINT = re.compile(r"(?<=\d)\.(?=\d+ ?(?:(?:[ckm]?m|s|ppm)\b|m²|[%″°]))")
 _LONGEST_SENTENCE = 1000  # matching templates is not linear in the length
 
 
@@ -38,7 +40,7 @@ def sentences(text: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _vietnamese(text: str) -> str:
-    return "".join(map(_sentence, _SENTENCE_BREAK.split(text)))
+    return _DECIMAL_POINT.sub(",", "".join(map(_sentence, _SENTENCE_BREAK.split(text))))
 
 
 def _sentence(text: str) -> str:

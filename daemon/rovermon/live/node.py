@@ -4,11 +4,11 @@ import asyncio
 import itertools
 import math
 from collections.abc import Coroutine, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from rovermon.config.model import Config
-from rovermon.errors import BadInput
+from rovermon.errors import BadInput, CannotFinish
 from rovermon.live import conditions
 from rovermon.live.alarms import Alarms, Condition, Key, configured_rules
 from rovermon.live.causes import FixWatch
@@ -20,6 +20,7 @@ from rovermon.live.markwatch import MarkWatch
 from rovermon.live.measurement import Measurement, Request
 from rovermon.live.recorder import Recorder
 from rovermon.live.rover import Rover
+from rovermon.live.static import StaticRequest, StaticSession
 from rovermon.live.stream import Stream
 from rovermon.live.trials import Trials, trial_sources
 from rovermon.live.watch import Watches
@@ -56,6 +57,7 @@ class Node:
         self.watches = Watches(config, self.journal, clock)
         self.deliveries: list[Delivery] = []
         self.measurements: dict[str, Measurement] = {}
+        self.statics: dict[str, StaticSession] = {}
         self.housekeeping = Housekeeping(config, self.writer, clock, self.rovers, self.deliveries)
         self._fix_watches = {n: FixWatch(r, self.streams) for n, r in self.rovers.items()}
         self._mark_watches = {n: MarkWatch() for n, r in self.rovers.items() if r.section.mark}
@@ -90,6 +92,11 @@ class Node:
         )
         return measurement
 
+    def observe(self, rover_name: str, request: StaticRequest) -> StaticSession:
+        rover = self.free_rover(rover_name)
+        self.statics[rover.name] = StaticSession(rover, request, self.config.data_dir, self.writer)
+        return self.statics[rover.name]
+
     def free_rover(self, name: str) -> Rover:
         if (rover := self.rover(name)).claimed.is_set():
             raise BadInput(f"{rover.name} is already measuring. Wait for that, or cancel it.")
@@ -120,6 +127,9 @@ class Node:
     async def _stop(self) -> None:
         for measurement in self.measurements.values():
             await measurement.cancel()
+        for session in self.statics.values():
+            with suppress(CannotFinish):  # the writer has said so
+                await session.end(finished=False)
         for stream in self.streams():
             self._report(stream.close_minute())
         self.journal.event("stopped", "rovermon stopped.")

@@ -9,6 +9,8 @@ from rovermon.live.gathering import obstacle
 from rovermon.live.measurement import Measurement
 from rovermon.live.node import Node
 from rovermon.live.rover import Rover
+from rovermon.live.static import StaticSession
+from rovermon.operations.network_documents import describe_static
 from rovermon.live.stream import Stream
 from rovermon.live.warnings import baseline_m, frame_warnings, receiver_warnings, stream_warnings
 from rovermon.live.watch import missing_messages
@@ -19,6 +21,10 @@ Document = dict[str, Any]
 
 _CLOCK_TOLERANCE_US = 5 * SECOND_US
 _SCATTER_POINTS = 200
+_NO_RAW_DATA = (
+    "No RTCM 3 or u-blox raw observations come from the receiver. "
+    "Turn them on, or log them in the receiver itself."
+)
 
 
 def node_status(node: Node, rover_name: str | None = None) -> Document:
@@ -160,6 +166,18 @@ def measurement_status(measurement: Measurement) -> Document:
         "scatter_height_m": height_m,
         "points": [[e.x_north_m, e.y_east_m] for e in tally.epochs[-_SCATTER_POINTS:]],
         "error": measurement.error and {"kind": "cannot_finish", "message": measurement.error},
+    }
+
+
+def static_status(session: StaticSession) -> Document:
+    record = session.record
+    return describe_static(record) | {
+        "state": "done" if session.task.done() else "running",
+        "counted_s": session.observation.counted_s,
+        "required_s": session.observation.required_s,
+        "may_pack_up": session.may_pack_up,
+        "raw_format": session.raw.format,
+        "problem": session.error or (None if session.raw.format else _NO_RAW_DATA),
     }
 
 

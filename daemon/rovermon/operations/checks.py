@@ -12,7 +12,7 @@ from rovermon.geodesy.points import NoCoordinates, Point
 from rovermon.operations.marks import find_mark, nearest_marks
 from rovermon.operations.placing import known_point
 from rovermon.records.codec import published
-from rovermon.records.survey import Job, Occupation, State
+from rovermon.records.survey import FALSE_FIX, Job, Occupation, State
 from rovermon.store import tables
 from rovermon.store.database import Database
 
@@ -43,7 +43,7 @@ def check(db: Database, config: Config, occupation: Occupation) -> Checked:
     )
     result, frame = occupation.result, occupation.setup.frame
     if result is None:
-        failed = occupation.state is State.FAILED and occupation.reason.startswith("Suspected")
+        failed = occupation.state is State.FAILED and occupation.reason.startswith(FALSE_FIX)
         return Checked(occupation, limit, passed=False if failed else None)
     notes = _cautions(occupation, result, job)
     if (mark := find_mark(db, occupation.mark)) is None:
@@ -88,7 +88,18 @@ def describe(checked: Checked, node: str) -> dict[str, Any]:
     }
 
 
-def agreement(pair: list[Checked], config: Config) -> dict[str, Any] | None:
+def describe_visit(visit: list[Checked], config: Config) -> dict[str, Any]:
+    """The occupations of one measurement. `pass` is null where nothing could be checked."""
+    agreement = _agreement(visit, config)
+    outcomes = {checked.passed for checked in visit} | {agreement and agreement["pass"]}
+    return {
+        "occupations": [describe(checked, config.node) for checked in visit],
+        "agreement": agreement,
+        "pass": False if False in outcomes else True if True in outcomes else None,
+    }
+
+
+def _agreement(pair: list[Checked], config: Config) -> dict[str, Any] | None:
     """First less second, of a dual measurement. On a new point it is the only check there is."""
     points = [checked.point for checked in pair if checked.point]
     grids = {checked.occupation.result and checked.occupation.result.grid for checked in pair}

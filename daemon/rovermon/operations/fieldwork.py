@@ -44,10 +44,11 @@ class Fieldwork:
 
     def point(self, checked: Checked) -> Point:
         """On the job's one grid."""
-        result = checked.occupation.result
-        assert result and checked.point and self.grid  # noqa: PT018 - true of all that are saved
+        result, point = checked.occupation.result, checked.point
+        if result is None or point is None:
+            raise BadInput(f"Occupation {checked.occupation.number} has no result. Measure again.")
         try:
-            return regrid(checked.point, result.grid, self.grid)
+            return regrid(point, result.grid, self.grid or result.grid)
         except NoCoordinates as error:
             raise BadInput(
                 f"{error} Bring the job into one frame with `rovermon correct`."

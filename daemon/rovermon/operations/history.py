@@ -85,6 +85,12 @@ def alarms(db: Database, period: Period, node: str) -> list[dict[str, Any]]:
     return [published(alarm, node) for alarm in found]
 
 
+def fleet_alarms(db: Database) -> list[dict[str, Any]]:
+    """The open ones that a hub has from its field nodes."""
+    found = tables.select(db, Alarm, "WHERE cleared_us IS NULL AND node != ''")
+    return [published(alarm, "") for alarm in found]
+
+
 def causes(db: Database, period: Period) -> list[dict[str, Any]]:
     rows = db.execute(
         "SELECT source, cause, count(*) FROM events "

@@ -15,7 +15,7 @@ from rovermon.files.points import read_points
 from rovermon.geodesy.frames import Frame, Located
 from rovermon.geodesy.grids import Grid, regrid
 from rovermon.geodesy.points import HeightKind, NoCoordinates, Point
-from rovermon.names import listing
+from rovermon.names import clean, listing
 from rovermon.operations.grids import working_grid
 from rovermon.operations.placing import known_point
 from rovermon.records.codec import from_plain
@@ -102,6 +102,13 @@ def find_mark(db: Database, name: str) -> Mark | None:
 
 def all_marks(db: Database) -> list[Mark]:
     return list(tables.select(db, Mark, "ORDER BY seq"))
+
+
+def marks_starting(db: Database, start: str, most: int) -> tuple[int, list[Mark]]:
+    """The number of all marks, and the first few whose names start so."""
+    clause = "WHERE name >= ?1 AND name < ?1 || char(1114111) ORDER BY name LIMIT ?2"
+    (count,) = db.execute("SELECT count(*) FROM marks").fetchone()
+    return count, list(tables.select(db, Mark, clause, clean(start), most))
 
 
 def mark_grids(db: Database) -> dict[Grid | None, str | None]:

@@ -1,4 +1,4 @@
-"""Checked and adjusted networks as JSON."""
+"""Static observations, and checked and adjusted networks, as JSON."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,6 +8,8 @@ from rovermon.control.baselines import Baseline
 from rovermon.control.closure import Closure, NetworkCheck
 from rovermon.control.standards import Check
 from rovermon.geodesy.points import HeightKind, Point
+from rovermon.records.codec import published
+from rovermon.records.survey import StaticObservation
 from rovermon.operations.networks import AdjustedNetwork
 
 
@@ -41,6 +43,12 @@ def describe_network(network: AdjustedNetwork) -> dict[str, Any]:
         "sides": [_renamed(side) for side in final.sides],
         "notes": network.notes,
     }
+
+
+def describe_static(record: StaticObservation) -> dict[str, Any]:
+    values = published(record, "") | {"checks": describe_rules(record.checks)}
+    del values["node"]
+    return values | {"pass": all(check.passed is not False for check in record.checks)}
 
 
 def describe_rules(checks: Iterable[Check]) -> list[dict[str, Any]]:

@@ -11,6 +11,9 @@ from rovermon.geodesy.points import HeightKind, Point
 from rovermon.records.epochs import Observed, Setup
 
 
+FALSE_FIX = "Suspected false fix"  # how the reason of such an occupation begins
+
+
 @dataclass(frozen=True)
 class Mark:
     name: str

@@ -1,0 +1,136 @@
+"""The daemon as a process: the node, its outputs and its pages, started and stopped together."""
+
+import asyncio
+import gc
+import logging
+import os
+import signal
+import socket
+import sys
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import asynccontextmanager, suppress
+from typing import Any, Protocol, TypeVar
+
+from rovermon.config.model import Config
+from rovermon.live.clock import Clock
+from rovermon.live.node import Node
+from rovermon.live.status import node_status
+from rovermon.outputs.delivery import Delivery
+from rovermon.outputs.hub import Hub
+from rovermon.store import database
+from rovermon.web.app import serving
+from rovermon.web.context import Daemon
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+# How long a report or a query in another thread may keep the relay from the interpreter.
+_SWITCH_INTERVAL_S = 0.0002
+
+
+class Output(Protocol):
+    delivery: Delivery
+
+    async def run(self) -> None: ...
+
+
+@asynccontextmanager
+async def running(
+    config: Config, make_node: Callable[[Config, Clock], Node] = Node, clock: Clock | None = None
+) -> AsyncIterator[Daemon]:
+    with database.sole_daemon(config.data_dir):
+        database.check(config.data_dir)
+        node = make_node(config, clock or Clock())
+        try:
+            is_hub = config.mqtt is not None and config.mqtt.hub
+            daemon = Daemon(node, Hub(config, node.writer, node.clock.now_us) if is_hub else None)
+            outputs = _outputs(daemon)
+            node.deliveries += [output.delivery for output in outputs]
+            async with serving(daemon), _side_by_side(node, *outputs):
+                yield daemon
+        finally:
+            await node.writer.close()
+
+
+async def serve(config: Config) -> None:
+    async with running(config) as daemon:
+        log.info("The pages are at %s", daemon.url)
+        gc.freeze()  # a full collection over all that is imported would stall the relay
+        _tell_systemd("READY=1")
+        interval_s = int(os.environ.get("WATCHDOG_USEC", 60_000_000)) / 3e6
+        try:
+            while True:
+                await asyncio.sleep(interval_s)
+                _tell_systemd("WATCHDOG=1")
+        finally:
+            _tell_systemd("STOPPING=1")
+
+
+def run_until_stopped(work: Coroutine[Any, Any, T]) -> T | None:
+    """None after SIGTERM or Ctrl-C, which cancel the work and let it clean up."""
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    _allow_many_connections()
+    # aiomqtt cannot use the proactor loop that Windows starts by default.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        loop = runner.get_loop()
+        task = loop.create_task(work)
+
+        def stop(*_: object) -> None:
+            loop.call_soon_threadsafe(lambda: task.cancelling() or task.cancel())
+
+        for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
+            if number := getattr(signal, name, None):
+                signal.signal(number, stop)
+        with suppress(asyncio.CancelledError):
+            return loop.run_until_complete(task)
+    return None
+
+
+@asynccontextmanager
+async def _side_by_side(*parts: Node | Output) -> AsyncIterator[None]:
+    """A part that crashes ends the process, which systemd then starts again."""
+    try:
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(part.run()) for part in parts]
+            yield
+            for task in tasks:
+                task.cancel()
+    except ExceptionGroup as errors:
+        raise errors.exceptions[0] from errors.exceptions[0].__cause__
+
+
+def _outputs(daemon: Daemon) -> list[Output]:
+    """Each is imported only where it is used: they are most of an idle daemon's memory."""
+    node, config = daemon.node, daemon.node.config
+    outputs: list[Output] = []
+    if config.influxdb:
+        from rovermon.outputs.influx import Influx
+
+        outputs.append(Influx(config, config.influxdb, node.writer.add))
+    if config.mqtt:
+        from rovermon.outputs.mqtt import Mqtt
+
+        outputs.append(
+            Mqtt(config, config.mqtt, node.writer, lambda: node_status(node), daemon.hub)
+        )
+    if config.notify.webhook or config.notify.apprise:
+        from rovermon.outputs.notify import notifiers
+
+        outputs += notifiers(config, node.writer.add)
+    return outputs
+
+
+def _tell_systemd(state: str) -> None:
+    if sys.platform != "win32" and (address := os.environ.get("NOTIFY_SOCKET")):
+        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sock:
+            sock.setblocking(False)
+            sock.sendto(state.encode(), "\0" + address[1:] if address[0] == "@" else address)
+
+
+def _allow_many_connections() -> None:
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 65536)), hard))

@@ -1,0 +1,75 @@
+"""Routes for an operator's history. Each takes a period: `from`, `to` and `utc_offset_min`."""
+
+import re
+
+from aiohttp import web
+
+from rovermon.errors import BadInput
+from rovermon.operations import history, service
+from rovermon.operations.service import Grouping, Period
+from rovermon.store.database import Database
+from rovermon.times import DAY_US, MINUTE_US, parse_time
+from rovermon.web.context import DAEMON, choice, download, language, reply
+
+routes = web.RouteTableDef()
+
+
+@routes.get("/api/service")
+async def figures(request: web.Request) -> web.Response:
+    period, by = _period(request), choice(request, "by", Grouping) or Grouping.SERVICE
+    found = await request.app[DAEMON].stored(lambda db: service.figures(db, period, by))
+    return reply(request, found)
+
+
+@routes.get("/api/grades")
+async def grades(request: web.Request) -> web.Response:
+    period = _period(request)
+    return web.json_response(
+        await request.app[DAEMON].stored(lambda db: service.hourly_grades(db, period))
+    )
+
+
+@routes.get("/api/series")
+async def series(request: web.Request) -> web.Response:
+    period, source, mark = _period(request), request.query.get("source"), request.query.get("mark")
+    return web.json_response(
+        await request.app[DAEMON].stored(lambda db: history.series(db, period, source, mark))
+    )
+
+
+@routes.get("/api/timeline")
+async def timeline(request: web.Request) -> web.Response:
+    daemon, period, query = request.app[DAEMON], _period(request), request.query
+    node, source, routine = daemon.config.node, query.get("source"), "routine" in query
+    found = await daemon.stored(lambda db: history.timeline(db, period, node, source, routine))
+    return reply(request, found)
+
+
+@routes.get("/api/alarms")
+async def alarms(request: web.Request) -> web.Response:
+    daemon, period = request.app[DAEMON], _period(request)
+    found = await daemon.stored(lambda db: history.alarms(db, period, daemon.config.node))
+    return reply(request, found)
+
+
+@routes.get("/api/reports/service.{format:[a-z]+}")
+async def report(request: web.Request) -> web.Response:
+    daemon, period, spoken = request.app[DAEMON], _period(request), language(request)
+    form = request.match_info["format"]
+
+    def make(db: Database) -> bytes:
+        from rovermon.reports.rendering import render
+        from rovermon.reports.service import service_report
+
+        return render(service_report(db, daemon.config, period), form, spoken)
+
+    return download(f"rovermon-service.{form}", await daemon.stored(make))
+
+
+def _period(request: web.Request) -> Period:
+    query = request.query
+    to_us = parse_time(query["to"]) if "to" in query else request.app[DAEMON].node.clock.now_us()
+    from_us = parse_time(query["from"]) if "from" in query else to_us - DAY_US
+    if not re.fullmatch(r"-?[0-9]{1,3}", offset_min := query.get("utc_offset_min", "0")):
+        raise BadInput("utc_offset_min is not a number of minutes. Write it as 420.")
+    return Period(from_us, to_us, int(offset_min) * MINUTE_US)
