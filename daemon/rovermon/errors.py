@@ -5,6 +5,10 @@ class RovermonError(Exception):
     kind: str
     exit_status: int
 
+    def __init__(self, message: str | None, partial: dict[str, object] | None = None) -> None:
+        super().__init__(message)
+        self.partial = partial or {}  # what there is of the result
+
 
 class BadInput(RovermonError):
     kind = "bad_input"

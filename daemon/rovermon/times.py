@@ -33,6 +33,10 @@ def parse_time(text: str) -> int:
     return (parsed.replace(tzinfo=parsed.tzinfo or UTC) - _UNIX_EPOCH) // timedelta(microseconds=1)
 
 
+def parse_span(start: str | None, end: str | None) -> tuple[int, int]:
+    return parse_time(start) if start else 0, parse_time(end) if end else FOREVER_US
+
+
 def local_midnight_us(time_us: int) -> int:
     """The start of the day in this machine's time zone."""
     local = moment(time_us).astimezone()

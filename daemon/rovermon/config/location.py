@@ -12,6 +12,7 @@ from rovermon.errors import BadInput
 FILE_NAME = "rovermon.toml"
 DEFAULT_DATA_DIR = "data"
 ADDRESS_FILE = "daemon.json"  # in the data folder, while a daemon runs on it
+KEY_HEADER = "Rovermon-Key"  # carries the key from that file
 MAX_CONFIG_BYTES = 4 * 1024 * 1024
 
 

@@ -1,12 +1,14 @@
 """Tables of baselines."""
 
+import codecs
 import io
+from pathlib import Path
 
 import numpy as np
 
 from rovermon.control.baselines import Baseline, Triple
 from rovermon.errors import BadInput
-from rovermon.files.disk import InputFile
+from rovermon.files.disk import InputFile, load, save
 from rovermon.files.headings import Vocabulary
 from rovermon.files.measurements import ENDS, positive, read_ends
 from rovermon.files.rows import Row
@@ -29,8 +31,8 @@ _VOCABULARY = Vocabulary(
     },
     ("from", "to", "dx", "dy", "dz"),
 )
-COLUMNS = ("session", "from", "to", "dx_m", "dy_m", "dz_m", "solution", "ratio")
-COLUMNS_WITH_COVARIANCE = (*COLUMNS, *(f"c{pair}_m2" for pair in _PAIRS))
+_COLUMNS = ["session", "from", "to", "dx_m", "dy_m", "dz_m", "solution", "ratio"]
+_COLUMNS += [f"c{pair}_m2" for pair in _PAIRS]
 
 
 def read_baselines(file: InputFile) -> list[Baseline]:
@@ -40,12 +42,16 @@ def read_baselines(file: InputFile) -> list[Baseline]:
     return [_baseline(table, row) for row in table.rows]
 
 
-def baseline_row(baseline: Baseline, with_headings: bool) -> str:
+def append_baseline(path: Path, baseline: Baseline) -> None:
     b, out = baseline, io.StringIO()
     upper = [float(v) for v in np.array(b.covariance_m2)[np.triu_indices(3)]]
     row = [b.session, b.start, b.end, *b.vector_m, "fixed" if b.fixed else "float", b.ratio, *upper]
-    write_csv(out, COLUMNS_WITH_COVARIANCE, [row])
-    return out.getvalue() if with_headings else out.getvalue().partition("\n")[2]
+    write_csv(out, _COLUMNS, [row])
+    headings, line = out.getvalue().encode().splitlines()
+    before = load(path).data.removeprefix(codecs.BOM_UTF8).splitlines() if path.exists() else []
+    if before[:1] not in ([], [headings]):
+        raise BadInput(f"{path} has other columns. Name a new file.")
+    save(path, b"\n".join([codecs.BOM_UTF8 + headings, *before[1:], line, b""]))
 
 
 def _baseline(table: Table, row: Row) -> Baseline:

@@ -76,7 +76,7 @@ def _grid_points(table: Table, grid: Grid | None, repeats: bool) -> PointList:
     return PointList(points if repeats else _once_each(table, rows, points), table.notes)
 
 
-def read_control(file: InputFile, grid: Grid) -> PointList:
+def read_control(file: InputFile, grid: Grid | None) -> PointList:
     """Points to hold in an adjustment: their ellipsoidal heights, where the list has both kinds."""
     table = read_table(file, _GRID, lambda cells: _layout(cells, "x", "y"))
     if "ellipsoidal" in table.columns:

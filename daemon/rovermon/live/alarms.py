@@ -37,6 +37,9 @@ class Key(NamedTuple):
     rover: str = ""
     source: str = ""
 
+    def __str__(self) -> str:
+        return "/".join(filter(None, self))
+
 
 class Condition(NamedTuple):
     """What is known now. A key that is not reported is unknown, and its alarm stays as it is."""
@@ -70,11 +73,11 @@ class Alarms:
                 del self._pending_s[key]
                 self.open[key] = Alarm(now_us, key.kind, problem or "", *key[1:], cause)
                 self._sink(self.open[key])
-                log.warning("Alarm %s: %s", "/".join(filter(None, key)), problem)
+                log.warning("Alarm raised. %s", problem, extra={"subject": str(key)})
             elif not is_bad and pending_s >= rule.clear_s:
                 self.clear(key, now_us)
 
     def clear(self, key: Key, now_us: int) -> None:
         self._pending_s.pop(key, None)
         self._sink(replace(self.open.pop(key), cleared_us=now_us))
-        log.info("Alarm %s has cleared.", "/".join(filter(None, key)))
+        log.info("Alarm cleared.", extra={"subject": str(key)})

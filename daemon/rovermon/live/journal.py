@@ -34,4 +34,4 @@ class Journal:
         time_us = self.now_us() if time_us is None else time_us
         self.add(Event(time_us, kind, message, self.rover, self.source, cause, evidence))
         subject = "/".join(filter(None, (self.rover, self.source))) or "rovermon"
-        log.log(self.log_level, "%s: %s", subject, f"{message} {evidence}".strip())
+        log.log(self.log_level, "%s", f"{message} {evidence}".strip(), extra={"subject": subject})

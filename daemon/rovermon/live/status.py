@@ -10,10 +10,10 @@ from rovermon.live.measurement import Measurement
 from rovermon.live.node import Node
 from rovermon.live.rover import Rover
 from rovermon.live.static import StaticSession
-from rovermon.operations.network_documents import describe_static
 from rovermon.live.stream import Stream
 from rovermon.live.warnings import baseline_m, frame_warnings, receiver_warnings, stream_warnings
 from rovermon.live.watch import missing_messages
+from rovermon.operations.network_documents import describe_static
 from rovermon.records.codec import published
 from rovermon.times import SECOND_US, iso
 

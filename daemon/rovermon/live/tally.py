@@ -11,6 +11,7 @@ from rovermon.geodesy.datums import Datum
 from rovermon.geodesy.points import Point
 from rovermon.live.tracker import Reading
 from rovermon.records.epochs import Epoch, Observed
+from rovermon.records.survey import FALSE_FIX
 from rovermon_drivers.nmea.sentences import Solution
 
 # This project's own bounds. A wrong ambiguity moves a fix by about a wavelength, 19 cm.
@@ -75,10 +76,10 @@ class Tally:
             if before.height_m is not None and after.height_m is not None:
                 rise_m = abs(after.height_m - before.height_m)
             if (step_m := distance_m(before, after)) > _JUMP_M[0] or rise_m > _JUMP_M[1]:
-                return f"Suspected false fix: the position jumped by {max(step_m, rise_m):.3f} m."
+                return f"{FALSE_FIX}: the position jumped by {max(step_m, rise_m):.3f} m."
         plan_m, height_m = (value or 0 for value in self.scatter_m())
         if plan_m > _SCATTER_M[0] or height_m > _SCATTER_M[1]:
-            return f"Suspected false fix: the epochs scatter by {max(plan_m, height_m):.3f} m."
+            return f"{FALSE_FIX}: the epochs scatter by {max(plan_m, height_m):.3f} m."
         return None
 
     def _objection(self, reading: Reading, corrections_flow: bool) -> tuple[str, str] | None:

@@ -7,6 +7,7 @@ from rovermon.errors import BadInput
 from rovermon.files.disk import InputFile
 from rovermon.files.fits import read_fit
 from rovermon.files.points import PointList, read_geographic, read_points
+from rovermon.geodesy.angles import format_dms
 from rovermon.geodesy.datums import vn2000_to_wgs84, wgs84_to_vn2000
 from rovermon.geodesy.grids import VN2000, Grid, Projected, Site, Zone, project, unproject
 from rovermon.geodesy.points import Geodetic, HeightKind, NoCoordinates, Point
@@ -40,8 +41,12 @@ def parse_system(text: str) -> System:
         raise BadInput(
             f"Nothing ties {text} to a projection. Name a site fit that was made with --grid."
         )
+    return replace(system_of(grid), fit=fit)
+
+
+def system_of(grid: Projected) -> System:
     is_wgs84 = grid.datum_name.startswith("World Geodetic System 1984")
-    return System(WGS84_DATUM if is_wgs84 else grid.datum_name, grid, fit)
+    return System(WGS84_DATUM if is_wgs84 else grid.datum_name, grid)
 
 
 def convert(
@@ -77,6 +82,17 @@ def convert(
     if far:
         notes.append(f"These points lie far from the meridian: {listing(far)}. Check the zone.")
     return PointList(points, notes)
+
+
+def describe_converted(point: Point, system: System, dms: bool) -> dict[str, object]:
+    north, east = point.x_north_m, point.y_east_m
+    place: dict[str, object] = {"x_north_m": north, "y_east_m": east}
+    if system.grid is None:
+        place = {"lat_deg": north, "lon_deg": east}
+        if dms:
+            place = {"lat_dms": format_dms(north), "lon_dms": format_dms(east)}
+    rest = {"height_m": point.height_m, "height_kind": point.height_kind, "note": point.note}
+    return {"name": point.name, **place, **rest}
 
 
 def _converted(

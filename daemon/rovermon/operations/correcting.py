@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
+from rovermon.config.model import Config
 from rovermon.errors import BadInput
 from rovermon.geodesy.broadcast import Broadcast
 from rovermon.geodesy.frames import Frame
 from rovermon.geodesy.points import NoCoordinates
+from rovermon.names import checked_name, clean
 from rovermon.operations.marks import find_mark
 from rovermon.operations.placing import placed
-from rovermon.records.epochs import Epoch, Observed, Setup, StoredSetup, Transformation
+from rovermon.records.epochs import NO_FRAME, Epoch, Observed, Setup, StoredSetup, Transformation
 from rovermon.records.survey import Correction, Occupation
 from rovermon.store import rollups, tables
 from rovermon.store.database import Database, transaction
@@ -37,6 +39,18 @@ class Span:
     to_us: int  # exclusive
 
 
+def wanted_change(
+    config: Config, height_m: float | None, offset_m: float | None, name: str | None, frame: bool
+) -> Change:
+    if frame and config.working_frame is None:
+        raise BadInput(NO_FRAME)
+    try:
+        name = None if name is None else checked_name(name)
+    except ValueError as error:
+        raise BadInput(f"{error}. Correct the name.") from None
+    return Change(height_m, offset_m, config.working_frame if frame else None, name)
+
+
 def occupations_in(db: Database, span: Span) -> list[Occupation]:
     clause = "WHERE node = '' AND rover = ? AND time_us >= ? AND time_us < ?"
     return list(tables.select(db, Occupation, clause, span.rover, span.from_us, span.to_us))
@@ -51,6 +65,10 @@ def correct(
     now_us: int,
 ) -> Correction:
     """The occupations, their epochs and the epochs of `span`: all of them or none."""
+    if not (reason := clean(reason)):
+        raise BadInput("A correction needs a reason, which stays on record. Give one.")
+    if change.name and len({o.mark for o in occupations}) > 1:
+        raise BadInput("Several points would get the same name. Select only one.")
     spans = [Span(o.rover, o.time_us, o.ended_us + 1) for o in occupations]
     changes: dict[str, None] = {}
     with transaction(db):

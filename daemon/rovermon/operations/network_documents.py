@@ -8,9 +8,9 @@ from rovermon.control.baselines import Baseline
 from rovermon.control.closure import Closure, NetworkCheck
 from rovermon.control.standards import Check
 from rovermon.geodesy.points import HeightKind, Point
+from rovermon.operations.networks import AdjustedNetwork
 from rovermon.records.codec import published
 from rovermon.records.survey import StaticObservation
-from rovermon.operations.networks import AdjustedNetwork
 
 
 def describe_check(found: NetworkCheck) -> dict[str, Any]:
@@ -43,6 +43,10 @@ def describe_network(network: AdjustedNetwork) -> dict[str, Any]:
         "sides": [_renamed(side) for side in final.sides],
         "notes": network.notes,
     }
+
+
+def describe_baseline(baseline: Baseline) -> dict[str, Any]:
+    return _renamed(baseline) | {"length_m": baseline.length_m}
 
 
 def describe_static(record: StaticObservation) -> dict[str, Any]:

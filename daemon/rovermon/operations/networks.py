@@ -15,13 +15,18 @@ from rovermon.control.displacement import Displacement, Estimate, displacement
 from rovermon.control.solver import Array
 from rovermon.control.standards import DEFAULT_ORDER, ORDERS, Check, Order
 from rovermon.errors import BadInput
+from rovermon.files.baselines import read_baselines
 from rovermon.files.disk import InputFile
+from rovermon.files.measurements import read_distances
+from rovermon.files.points import read_control
 from rovermon.geodesy.calibration import fit_heights
 from rovermon.geodesy.ellipsoids import local_axes
-from rovermon.geodesy.grids import Projected, unproject
+from rovermon.geodesy.grids import Grid, Projected, Site, unproject
 from rovermon.geodesy.points import Geodetic, HeightKind, Point
 from rovermon.names import listing
+from rovermon.operations.network_grid import fitting_zone
 from rovermon.records.codec import from_plain
+from rovermon.records.survey import Mark
 
 MAX_POINTS = 10_000
 
@@ -39,6 +44,29 @@ class AdjustedNetwork:
     @property
     def passed(self) -> bool:
         return all(check.passed is not False for check in self.checks)
+
+    def as_marks(self) -> list[Mark]:
+        return [
+            Mark(p.name, p.x_north_m, p.y_east_m, p.height_m, p.height_kind, "", self.grid)
+            for p in self.results.values()
+        ]
+
+
+def adjust_files(
+    files: Sequence[InputFile], grid: Grid | None, order: Order, mountains: bool
+) -> AdjustedNetwork:
+    """The files are the baselines, the control points and perhaps the distances."""
+    if isinstance(grid, Site):
+        raise BadInput("An adjustment needs a projected grid. Name it with --grid.")
+    baselines, control = read_baselines(files[0]), read_control(files[1], grid)
+    distances = [distance for file in files[2:] for distance in read_distances(file)]
+    notes = list(control.notes)
+    if grid is None:
+        _usable_control(baselines, control.points, distances)  # its refusals say more
+        grid = fitting_zone(baselines, control.points)
+        notes.append(f"No grid was named. The control points fit {grid}, which is used.")
+    network = adjust_network(baselines, control.points, distances, grid, order, mountains)
+    return replace(network, notes=notes + network.notes)
 
 
 def adjust_network(

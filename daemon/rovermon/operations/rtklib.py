@@ -133,7 +133,9 @@ def _navigation_beside(observations: Path) -> list[Path]:
 
 def _mark_below(antenna_m: list[float], height_m: float) -> NDArray[np.float64]:
     x, y, z = antenna_m
-    return np.array(antenna_m) - height_m * np.array(local_axes(WGS84.geodetic((x, y, z)))[2])
+    up = np.array(local_axes(WGS84.geodetic((x, y, z)))[2])
+    mark: NDArray[np.float64] = np.array(antenna_m) - height_m * up
+    return mark
 
 
 def _gps_time(time_us: int) -> list[str]:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from enum import StrEnum
 from statistics import fmean
 from typing import Any
@@ -12,7 +13,7 @@ from rovermon.accuracy.grades import Outcome, grade, percentile
 from rovermon.accuracy.limits import within
 from rovermon.errors import BadInput
 from rovermon.store.database import Database
-from rovermon.times import DAY_US, HOUR_US, MINUTE_US, iso
+from rovermon.times import DAY_US, HOUR_US, MINUTE_US, iso, parse_time
 
 
 class Grouping(StrEnum):
@@ -48,6 +49,14 @@ class Period:
             f"SELECT * FROM {table} WHERE span_s = {span:d} AND time_us BETWEEN {a:d} AND {b - 1:d}"
             for span, a, b in spans
         )
+
+
+def recent_period(start: str | None, end: str | None, days: int) -> Period:
+    """Its days begin at this machine's midnight."""
+    now = datetime.now().astimezone()
+    to_us = parse_time(end or now.isoformat())
+    offset_us = (now.utcoffset() or timedelta()) // timedelta(microseconds=1)
+    return Period(parse_time(start) if start else to_us - days * DAY_US, to_us, offset_us)
 
 
 @dataclass

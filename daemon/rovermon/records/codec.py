@@ -10,7 +10,7 @@ from rovermon.times import iso, parse_time
 
 T = TypeVar("T")
 
-_TIMES = {"time_us": "time", "ended_us": "ended", "cleared_us": "cleared"}
+PUBLIC_TIMES = {"time_us": "time", "ended_us": "ended", "cleared_us": "cleared"}
 
 
 @cache
@@ -37,7 +37,7 @@ def from_plain(kind: type[T], value: object) -> T:
 def published(record: Any, node: str) -> dict[str, Any]:
     """The public form: times in ISO 8601, and this machine's name where the store leaves it out."""
     values: dict[str, Any] = record._asdict() if hasattr(record, "_asdict") else to_plain(record)
-    times = {new: values.pop(old) for old, new in _TIMES.items() if old in values}
+    times = {new: values.pop(old) for old, new in PUBLIC_TIMES.items() if old in values}
     values["node"] = values.get("node") or node
     return {name: None if us is None else iso(us) for name, us in times.items()} | values
 
@@ -46,7 +46,7 @@ def unpublished(kind: type[T], values: dict[str, Any]) -> T:
     """The reverse. Raises ValueError or BadInput."""
     times = {
         old: values[new] and parse_time(str(values[new]))
-        for old, new in _TIMES.items()
+        for old, new in PUBLIC_TIMES.items()
         if new in values
     }
     known = getattr(kind, "_fields", None)  # a named tuple refuses unknown keys

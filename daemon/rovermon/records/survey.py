@@ -10,7 +10,6 @@ from rovermon.geodesy.grids import Grid
 from rovermon.geodesy.points import HeightKind, Point
 from rovermon.records.epochs import Observed, Setup
 
-
 FALSE_FIX = "Suspected false fix"  # how the reason of such an occupation begins
 
 

@@ -20,7 +20,12 @@ from rovermon_drivers import tcp
 
 _STATIC = Path(__file__).with_name("static")
 # Not left to the system: the Windows registry may call a script text/plain.
-_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_TYPES = {
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
 _ANY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 

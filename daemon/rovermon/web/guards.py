@@ -7,6 +7,7 @@ from contextlib import suppress
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from rovermon.config.location import KEY_HEADER
 from rovermon.config.services import WebSection, is_loopback
 from rovermon.errors import RovermonError
 from rovermon.files.disk import MAX_FILE_BYTES
@@ -32,7 +33,8 @@ HEADERS = {
 def may_write(request: web.Request) -> bool:
     daemon = request.app[DAEMON]
     token = daemon.config.web.token
-    return token is None or _offers(request, token.get_secret_value(), daemon.key)
+    is_command_line = _equal(request.headers.get(KEY_HEADER, ""), daemon.key)
+    return token is None or is_command_line or _offers(request, token.get_secret_value())
 
 
 @web.middleware
@@ -68,6 +70,8 @@ def _refusal(request: web.Request) -> tuple[int, str] | None:
     section = request.app[DAEMON].config.web
     if not _is_own_host(request.host, section):
         return 403, "This host name is not the daemon's. Add it to web.hosts."
+    if not _equal(request.headers.get(KEY_HEADER, key := request.app[DAEMON].key), key):
+        return 421, "Another rovermon has taken this port."
     reader = section.read_token and _offers(request, section.read_token.get_secret_value())
     if not may_write(request) and not reader:
         return 401, "A token is needed. Open the address once with /?token=TOKEN after it."
@@ -95,13 +99,17 @@ def _is_own_host(header: str, section: WebSection) -> bool:
     return False
 
 
-def _offers(request: web.Request, *tokens: str) -> bool:
+def _offers(request: web.Request, token: str) -> bool:
     offered = (
         request.headers.get("Authorization", "").removeprefix("Bearer ")
         or (request.query.get("token", "") if request.path == "/" else "")
         or request.cookies.get(COOKIE, "")
     )
-    return offered.isascii() and any(hmac.compare_digest(offered, token) for token in tokens)
+    return _equal(offered, token)
+
+
+def _equal(offered: str, secret: str) -> bool:
+    return offered.isascii() and hmac.compare_digest(offered, secret)
 
 
 def _error(request: web.Request, status: int, kind: str, message: str) -> web.Response:

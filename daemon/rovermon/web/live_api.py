@@ -24,12 +24,12 @@ _ROVER = "/api/rovers/{rover:[^/]+}"
 
 
 @routes.get("/api/status")
-async def status(request: web.Request) -> web.Response:
+async def status(request: web.Request) -> web.StreamResponse:
     return reply(request, await _status(request.app[DAEMON], request.query.get("rover")))
 
 
 @routes.get("/metrics")
-async def metrics(request: web.Request) -> web.Response:
+async def metrics(request: web.Request) -> web.StreamResponse:
     from rovermon.outputs.metrics import exposition
 
     daemon = request.app[DAEMON]
@@ -39,7 +39,7 @@ async def metrics(request: web.Request) -> web.Response:
 
 
 @routes.get("/api/setup")
-async def setup(request: web.Request) -> web.Response:
+async def setup(request: web.Request) -> web.StreamResponse:
     config = request.app[DAEMON].config
     limits = config.all_limits.values()
     document = {
@@ -63,17 +63,17 @@ async def setup(request: web.Request) -> web.Response:
 
 
 @routes.get("/api/catalogue")
-async def vietnamese(_: web.Request) -> web.Response:
+async def vietnamese(_: web.Request) -> web.StreamResponse:
     return web.json_response(catalogue())
 
 
 @routes.get(f"{_ROVER}/sky")
-async def sky(request: web.Request) -> web.Response:
+async def sky(request: web.Request) -> web.StreamResponse:
     return reply(request, sky_status(_rover(request)))
 
 
 @routes.get(f"{_ROVER}/nearest")
-async def nearest(request: web.Request) -> web.Response:
+async def nearest(request: web.Request) -> web.StreamResponse:
     daemon, reading = request.app[DAEMON], _rover(request).current
     if reading is None or (here := reading.located) is None:
         return reply(request, [])
@@ -83,39 +83,39 @@ async def nearest(request: web.Request) -> web.Response:
 
 
 @routes.post(f"{_ROVER}/measurement")
-async def start_measurement(request: web.Request) -> web.Response:
+async def start_measurement(request: web.Request) -> web.StreamResponse:
     await request.app[DAEMON].node.measure(_rover(request).name, await body(request, Request))
     return await measurement(request)
 
 
 @routes.get(f"{_ROVER}/measurement")
-async def measurement(request: web.Request) -> web.Response:
+async def measurement(request: web.Request) -> web.StreamResponse:
     daemon = request.app[DAEMON]
     found = daemon.node.measurements.get(_rover(request).name)
     return reply(request, found and await _measurement(daemon, found))
 
 
 @routes.delete(f"{_ROVER}/measurement")
-async def cancel_measurement(request: web.Request) -> web.Response:
+async def cancel_measurement(request: web.Request) -> web.StreamResponse:
     if found := request.app[DAEMON].node.measurements.get(_rover(request).name):
         await found.cancel()
     return await measurement(request)
 
 
 @routes.post(f"{_ROVER}/static")
-async def start_static(request: web.Request) -> web.Response:
+async def start_static(request: web.Request) -> web.StreamResponse:
     request.app[DAEMON].node.observe(_rover(request).name, await body(request, StaticRequest))
     return await static(request)
 
 
 @routes.get(f"{_ROVER}/static")
-async def static(request: web.Request) -> web.Response:
+async def static(request: web.Request) -> web.StreamResponse:
     session = request.app[DAEMON].node.statics.get(_rover(request).name)
     return reply(request, session and static_status(session))
 
 
 @routes.post(f"{_ROVER}/static/end")
-async def end_static(request: web.Request) -> web.Response:
+async def end_static(request: web.Request) -> web.StreamResponse:
     ending = await body(request, StaticEnd)
     session = request.app[DAEMON].node.statics.get(_rover(request).name)
     if session is None or session.task.done():

@@ -1,0 +1,158 @@
+"""What all commands share: their common options, and the way from an error to an exit status."""
+
+import locale
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from rovermon.cli.output import Output
+from rovermon.errors import CannotFinish, RovermonError
+from rovermon.language import Language
+
+if TYPE_CHECKING:
+    from rovermon.config.model import Config
+    from rovermon.reports.model import Report
+    from rovermon.store.database import Database
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+class Finite(click.FloatRange):
+    """FloatRange lets `nan` through, and knows no decimal comma."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        value = str(value).replace(",", ".")
+        number = super().convert(value, param, ctx)
+        return number if abs(number) < 1e12 else self.fail(f"{value} is not a number.", param, ctx)
+
+
+@dataclass
+class Call:
+    out: Output
+    config_file: Path | None
+
+    @cached_property
+    def config(self) -> "Config":
+        from rovermon.config.loading import load_config
+
+        return load_config(self.config_file)
+
+    @cached_property
+    def optional_config(self) -> "Config":
+        from rovermon.config.loading import optional_config
+
+        return optional_config(self.config_file)
+
+    @contextmanager
+    def store(self) -> Iterator["Database"]:
+        from rovermon.store.database import open_store
+
+        with open_store(self.config.data_dir) as db:
+            yield db
+
+    def save(self, path: Path, data: bytes) -> None:
+        from rovermon.files.disk import save
+
+        save(path, data)
+        self.out.note(f"Wrote {path}.")
+
+    def deliver(self, report: "Report", document: Any, path: Path | None) -> None:
+        """On the terminal or as JSON, and as a file if one is named."""
+        if path:
+            from rovermon.reports.rendering import render
+
+            self.save(path, render(report, path.suffix[1:].lower(), self.out.language))
+        self.out.report(report)
+        self.out.document(document)
+
+
+def common(command: Callable[..., bool | None]) -> Callable[..., None]:
+    """Gives the command a Call. It returns False where a check failed."""
+
+    @click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+    @click.option(
+        "--lang",
+        type=click.Choice(["vi", "en"]),
+        envvar="ROVERMON_LANG",
+        help="Default: the system's.",
+    )
+    @click.option("-c", "--config", "config_file", type=PATH, help="Default: rovermon.toml.")
+    @wraps(command)
+    def run(config_file: Path | None, lang: str | None, as_json: bool, **values: Any) -> None:
+        out = Output(Language(lang or _system_language()), as_json)
+        try:
+            try:
+                _check_text(values)
+                passed = command(Call(out, config_file), **values)
+            except (KeyboardInterrupt, click.Abort):
+                raise CannotFinish("Interrupted.") from None
+        except RovermonError as error:
+            out.note(str(error))
+            out.document(error.partial | {"error": {"kind": error.kind, "message": str(error)}})
+            sys.exit(error.exit_status)
+        if passed is False:
+            sys.exit(1)
+
+    return run
+
+
+def options(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+    def apply(command: F) -> F:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def reading(command: F) -> F:
+    return options(
+        click.option("--encoding", help="utf-8, utf-16, cp1258, tcvn3 or vni. Default: guessed."),
+        click.option("--columns", help="Such as name=2,x=3,y=4,h=5. Default: by the headings."),
+    )(command)
+
+
+def period(command: F) -> F:
+    return options(
+        click.option("--from", "start", help="Such as 2026-03-01 or 2026-03-01T08:00+07:00."),
+        click.option("--to", "end", help="Not included. A time with no offset is UTC."),
+    )(command)
+
+
+rover_option = click.option("--rover", help="May be left out where there is only one.")
+job_option = click.option("--job", help="Default: the open job.")
+report_option = click.option("--report", type=PATH, help="Also write this HTML or XLSX file.")
+heights_option = click.option(
+    "--heights", type=click.Choice(["normal", "ellipsoidal"]), help="What the file's heights are."
+)
+comma_option = click.option(
+    "--decimal-comma", is_flag=True, help="CSV for an Excel that is set to Vietnamese."
+)
+
+
+def names(text: str | None) -> list[str]:
+    return [name.strip() for name in (text or "").split(",") if name.strip()]
+
+
+def _check_text(values: dict[str, Any]) -> None:
+    for value in values.values():
+        for text in value if isinstance(value, tuple) else [value]:
+            if isinstance(text, str) and any("\ud800" <= c <= "\udfff" for c in text):
+                raise click.UsageError("An argument is not UTF-8. Set the terminal to UTF-8.")
+
+
+def _system_language() -> str:
+    variables = ("LC_ALL", "LC_MESSAGES", "LANG")
+    name = next(filter(None, map(os.environ.get, variables)), None) or locale.getlocale()[0] or ""
+    return "vi" if name.lower().startswith("vi") else "en"

@@ -1,0 +1,52 @@
+"""Talks to the daemon that runs on a configuration's data folder, through its JSON API."""
+
+import json
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from rovermon.config.location import ADDRESS_FILE, KEY_HEADER, data_dir_of, required_config
+from rovermon.errors import BadInput, CannotFinish
+
+_TIMEOUT_S = 30
+_MISDIRECTED = 421
+
+
+class NoDaemon(CannotFinish):
+    kind = "no_daemon"
+
+
+class Client:
+    def __init__(self, config_file: Path | None) -> None:
+        self._data_dir = data_dir_of(required_config(config_file))
+
+    def ask(self, method: str, path: str, document: object = None) -> Any:
+        try:
+            address = json.loads((self._data_dir / ADDRESS_FILE).read_bytes())
+            connection = HTTPConnection(address["host"], address["port"], timeout=_TIMEOUT_S)
+            headers = {KEY_HEADER: address["key"], "Content-Type": "application/json"}
+            body = None if document is None else json.dumps(document)
+            connection.request(method, path, body, headers)
+            with connection.getresponse() as response:
+                status, answer = response.status, json.loads(response.read())
+            connection.close()
+        except PermissionError:
+            raise CannotFinish(
+                f"The daemon on {self._data_dir} belongs to another user. Run this as that user."
+            ) from None
+        except (OSError, HTTPException, ValueError, KeyError):
+            status = _MISDIRECTED
+        if status == _MISDIRECTED:
+            raise NoDaemon(f"No rovermon runs on {self._data_dir}. Start it with `rovermon run`.")
+        if status >= 400:
+            raise (BadInput if status == 400 else CannotFinish)(answer["error"]["message"])
+        return answer
+
+    def rover_path(self, rover: str | None) -> str:
+        if rover is None:
+            rovers = [entry["rover"] for entry in self.ask("GET", "/api/setup")["rovers"]]
+            if len(rovers) != 1:
+                raise BadInput(f"Name the rover with --rover. Choose from {', '.join(rovers)}.")
+            rover = rovers[0]
+        return f"/api/rovers/{quote(rover or ' ', safe='')}"

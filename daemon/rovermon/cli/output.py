@@ -1,0 +1,62 @@
+"""What a command says: in the user's language, on any console, and as JSON when asked."""
+
+import codecs
+import io
+import json
+import sys
+import unicodedata
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from rovermon.language import Language
+
+if TYPE_CHECKING:
+    from rovermon.reports.model import Report, Table
+
+_PLAIN = {"đ": "d", "Đ": "D", "–": "-", "−": "-", "Δ": "d", "√": "sqrt", "→": "->", "…": "..."}
+_PLAIN |= {"≥": ">=", "≤": "<=", "″": '"', "°": "d", "χ": "chi", "▲": "*", "±": "+-", "×": "x"}
+
+
+@dataclass(frozen=True)
+class Output:
+    language: Language
+    as_json: bool
+
+    def line(self, text: str) -> None:
+        """Part of the result, which JSON replaces."""
+        if not self.as_json:
+            print(self.language.say(text), flush=True)
+
+    def note(self, text: str) -> None:
+        print(self.language.say(text), file=sys.stderr, flush=True)
+
+    def document(self, document: Any) -> None:
+        if self.as_json:
+            print(json.dumps(document), flush=True)
+
+    def table(self, table: "Table") -> None:
+        if not self.as_json:
+            from rovermon.cli.terminal import print_table
+
+            print_table(table, self.language)
+
+    def report(self, report: "Report") -> None:
+        if not self.as_json:
+            from rovermon.cli.terminal import print_report
+
+            print_report(report, self.language)
+
+
+def prepare_streams() -> None:
+    """A file or a pipe gets UTF-8. A console that lacks a letter gets it without its accents."""
+    codecs.register_error("plain", _without_accents)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="plain")
+
+
+def _without_accents(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    text = "".join(_PLAIN.get(c, c) for c in error.object[error.start : error.end])
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(c if c.isascii() else "?" for c in letters), error.end

@@ -1,0 +1,64 @@
+"""Tables and reports on a terminal."""
+
+import rich.table
+from rich import box
+from rich.console import Console
+from rich.text import Text
+
+from rovermon.language import Language
+from rovermon.reports.model import OUTCOMES, SIMULATED, Report, Table, outcome_style, shown
+
+_MOST_ROWS = 200
+_PIPE_WIDTH = 160
+_STYLES = {"passed": "green", "failed": "bold red", "": ""}
+
+
+def print_report(report: Report, language: Language) -> None:
+    """The verdict comes last, where a terminal leaves the eye."""
+    console = _console()
+    for section in (section for section in report.sections if section.in_terminal):
+        console.print(f"\n{language.say(section.title)}", style="bold underline")
+        for table in section.tables:
+            print_table(table, language)
+        for line in section.lines:
+            console.print(language.say(line), soft_wrap=True)
+    console.print()
+    for line in [*([SIMULATED] if report.simulated else []), *report.summary]:
+        console.print(language.say(line), soft_wrap=True)
+    if report.passed is not None:
+        verdict = OUTCOMES[report.passed]
+        console.print(language.say(verdict).upper(), style=_STYLES[outcome_style(verdict)])
+
+
+def print_table(table: Table, language: Language) -> None:
+    if not table.rows:
+        return
+    console = _console()
+    grid = rich.table.Table(
+        box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True
+    )
+    for column in table.columns:
+        heading = Text(language.say(column.heading))
+        # Folded, never cut: a number that has lost its end still looks like a number.
+        is_text = column.decimals is None
+        grid.add_column(heading, justify="left" if is_text else "right", overflow="fold")
+    for row in table.rows[:_MOST_ROWS]:
+        grid.add_row(
+            *(
+                Text(shown(cell, column.decimals, language), _STYLES[outcome_style(cell)])
+                for cell, column in zip(row, table.columns, strict=True)
+            )
+        )
+    if table.title:
+        console.print(language.say(table.title), style="bold")
+    console.print(grid)
+    if (more := len(table.rows) - _MOST_ROWS) > 0:
+        console.print(language.say(f"Rows not shown: {more}. Use --json or a report for them all."))
+    console.print()
+
+
+def _console() -> Console:
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = _PIPE_WIDTH
+    return console

@@ -1,0 +1,101 @@
+"""What a report is made of.
+
+Titles, headings and lines are the project's own words, and are translated. In a cell only
+`Words` are: any other text is a user's, and is shown as it is.
+"""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from rovermon.language import Language
+from rovermon.times import moment
+
+
+class Words(str):
+    __slots__ = ()
+
+
+Cell = str | float | None
+Plane = tuple[float, float]  # north, east
+
+OUTCOMES = {True: Words("Pass"), False: Words("Fail"), None: Words("Not checked")}
+SIMULATED = "Simulated data: not a survey."
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    decimals: int | None = None  # None for text
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Dot:
+    name: str
+    at: Plane
+    style: str = "plain"  # or "failed", or "held"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A plan, in metres, with north up."""
+
+    title: str
+    dots: Sequence[Dot]
+    lines: Sequence[tuple[Plane, Plane]] = ()
+    tolerance_m: float | None = None  # a ring round the origin
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    tables: Sequence[Table] = ()
+    lines: Sequence[str] = ()
+    figure: Figure | None = None
+    in_terminal: bool = True  # False for what is only worth printing on paper
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    passed: bool | None
+    summary: Sequence[str]
+    facts: Sequence[tuple[str, Cell]]
+    sections: Sequence[Section]
+    signatures: Sequence[str] = field(default=("Surveyor", "Checked by", "Approved by"))
+    simulated: bool = False
+
+
+def shown(cell: Cell, decimals: int | None, language: Language) -> str:
+    if cell is None:
+        return "–"
+    if isinstance(cell, str):
+        return language.say(cell) if isinstance(cell, Words) else cell
+    text = f"{cell:z.{decimals}f}" if decimals is not None else str(cell)
+    return text.replace(".", ",") if language is Language.VIETNAMESE else text
+
+
+def outcome_style(cell: Cell) -> str:
+    styles = {OUTCOMES[True]: "passed", OUTCOMES[False]: "failed"}
+    return styles.get(cell, "") if isinstance(cell, Words) else ""
+
+
+def local_time(time_us: int, form: str = "%Y-%m-%d %H:%M:%S") -> str:
+    return moment(time_us).astimezone().strftime(form)
+
+
+def time_zone(time_us: int) -> str:
+    offset = local_time(time_us, "%z")
+    return f"UTC{offset[:3]}:{offset[3:5]}"
+
+
+def digest(inputs: Iterable[bytes]) -> str:
+    """SHA-256 over the SHA-256 of each input, so that two reports can be told to share them."""
+    return hashlib.sha256(b"".join(hashlib.sha256(data).digest() for data in inputs)).hexdigest()

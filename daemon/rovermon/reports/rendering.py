@@ -1,0 +1,17 @@
+"""A report as a file."""
+
+from rovermon.errors import BadInput
+from rovermon.language import Language
+from rovermon.reports.model import Report
+
+
+def render(report: Report, form: str, language: Language) -> bytes:
+    if form in ("html", "htm"):
+        from rovermon.reports.page import as_page
+
+        return as_page(report, language)
+    if form == "xlsx":
+        from rovermon.reports.workbook import as_workbook
+
+        return as_workbook(report, language)
+    raise BadInput(f"This report cannot be written as {form or '…'}. End its name in html or xlsx.")

@@ -1,0 +1,1 @@
+"""A caster and receivers on loopback, for the demo, the tests and the benchmarks."""
