@@ -38,10 +38,8 @@ def print_table(table: Table, language: Language) -> None:
         box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True
     )
     for column in table.columns:
-        heading = Text(language.say(column.heading))
-        # Folded, never cut: a number that has lost its end still looks like a number.
         is_text = column.decimals is None
-        grid.add_column(heading, justify="left" if is_text else "right", overflow="fold")
+        grid.add_column(Text(language.say(column.heading)), justify="left" if is_text else "right")
     for row in table.rows[:_MOST_ROWS]:
         grid.add_row(
             *(
@@ -51,7 +49,10 @@ def print_table(table: Table, language: Language) -> None:
         )
     if table.title:
         console.print(language.say(table.title), style="bold")
-    console.print(grid)
+    # Wider than the terminal if need be: a number that has lost its end still looks like one.
+    for own in grid.columns:
+        own.min_width = max(map(len, " ".join(map(str, [own.header, *own.cells])).split()))
+    console.print(grid, crop=False)
     if (more := len(table.rows) - _MOST_ROWS) > 0:
         console.print(language.say(f"Rows not shown: {more}. Use --json or a report for them all."))
     console.print()

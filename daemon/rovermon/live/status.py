@@ -119,6 +119,7 @@ def rover_status(node: Node, rover: Rover) -> Document:
         "epochs": rover.tracker.positions,
         "bad_sentences": rover.tracker.reader.bad_sentences,
         "dropped_correction_epochs": rover.connection.backlog.dropped_epochs,
+        "refixing": rover.withholding,
         "measuring": rover.claimed.is_set(),
     }
 

@@ -1,0 +1,39 @@
+// The daemon's JSON API.
+
+import { h } from "./dom.js";
+import { language, t } from "./text.js";
+
+export class Refusal extends Error {}
+
+async function call(path, query, options, timeoutMs = 60000) {
+  const given = Object.entries({ ...query, lang: language }).filter(([, value]) => value != null);
+  let response;
+  try {
+    const signal = AbortSignal.timeout(timeoutMs);
+    response = await fetch(`api/${path}?${new URLSearchParams(given)}`, { ...options, signal });
+  } catch {
+    throw new Error(t("rovermon does not answer. Check that it is running."));
+  }
+  if (!response.ok) throw new Refusal((await response.json()).error.message);
+  return response;
+}
+
+export const get = async (path, query, timeoutMs) => (await call(path, query, {}, timeoutMs)).json();
+
+export async function send(path, document, method = "POST") {
+  const headers = { "Content-Type": "application/json" };
+  return (await call(path, {}, { method, headers, body: JSON.stringify(document) })).json();
+}
+
+export async function upload(path, file, query) {
+  const headers = { "Content-Type": "application/octet-stream" };
+  return (await call(path, query, { method: "POST", headers, body: file })).json();
+}
+
+export async function download(name, query) {
+  const href = URL.createObjectURL(await (await call(`reports/${name}`, query)).blob());
+  h("a", { href, download: `rovermon-${name}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+export const roverPath = (rover, rest) => `rovers/${encodeURIComponent(rover)}/${rest}`;

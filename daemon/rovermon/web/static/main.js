@@ -1,0 +1,126 @@
+// The frame round the views: navigation, the status poll, and what to say when it fails.
+
+import { get, Refusal } from "./api.js";
+import { h, show } from "./dom.js";
+import { fieldView } from "./field.js";
+import { fleetView } from "./fleet.js";
+import { jobView } from "./job.js";
+import { empty, select } from "./parts.js";
+import { serviceView } from "./service.js";
+import { skyView } from "./sky.js";
+import { soundButton, watchFix } from "./sound.js";
+import { staticView } from "./static.js";
+import { language, t, useCatalogue } from "./text.js";
+
+const POLL_MS = { crew: 400, operator: 1000 };
+const LOST_AFTER_MS = 2500;
+
+const [header, banners, main] = ["header", "#banners", "main"].map((q) => document.querySelector(q));
+// What the views share. A view is a function of it that gives {element, update, refresh, leave}:
+// `update` takes each status, or null once the daemon is lost; `refresh` fetches what else it needs.
+const app = { setup: null, rover: null, status: null, point: "" };
+let view, current, heardAt, refusal, refreshing;
+
+const routes = () => ({
+  field: [t("Field"), fieldView, "crew"],
+  job: [t("Job"), jobView, "crew"],
+  sky: [t("Sky"), skyView, "crew"],
+  static: [t("Static"), staticView, "crew"],
+  service: [t("Services"), serviceView, "operator"],
+  fleet: [t("Fleet"), fleetView, "operator"],
+});
+const audience = () => routes()[current][2];
+
+function navigate() {
+  const hasCrew = app.setup.rovers.some((rover) => !rover.mark);
+  const wanted = location.hash.slice(1);
+  current = Object.hasOwn(routes(), wanted) ? wanted : hasCrew ? "field" : "service";
+  view?.leave?.();
+  const needsRover = audience() === "crew" && current !== "job" && !app.rover;
+  const noRover = () => ({ element: empty(t("No rover is configured on this machine.")) });
+  view = (needsRover ? noRover : routes()[current][1])(app);
+  main.replaceChildren(view.element);
+  drawHeader();
+  poll();
+}
+
+function drawHeader() {
+  const links = Object.entries(routes()).map(([name, [label]]) =>
+    h("a", { href: `#${name}`, "aria-current": name === current && "page" }, label),
+  );
+  const rovers = app.setup.rovers.map(({ rover }) => [rover, rover]);
+  const onchange = (event) => {
+    localStorage.rover = app.rover = event.target.value;
+    navigate();
+  };
+  const onclick = () => {
+    localStorage.language = language === "vi" ? "en" : "vi";
+    location.reload();
+  };
+  const isCrew = audience() === "crew";
+  header.replaceChildren(
+    h("span.brand", h("img", { src: "static/icon.svg", alt: "" }), h("b", "rovermon")),
+    h("nav", links),
+    h(
+      "div.tools",
+      app.setup.simulated && h("span.simulated", { title: t("Simulated data: not a survey.") }, t("Simulated")),
+      isCrew && rovers.length > 1 && select({ onchange, "aria-label": t("Rover") }, rovers, app.rover),
+      isCrew && app.rover && soundButton(),
+      h("button", { id: "language", onclick }, language === "vi" ? "English" : "Tiếng Việt"),
+    ),
+  );
+}
+
+async function poll() {
+  const asked = view;
+  try {
+    const status = await get("status", { rover: audience() === "crew" ? app.rover : null }, 10000);
+    [heardAt, refusal] = [performance.now(), null];
+    if (asked === view) present(status);
+  } catch (error) {
+    refusal = error instanceof Refusal ? error.message : null;
+    return;
+  }
+  if (asked !== view || refreshing === view) return;
+  refreshing = asked;
+  // A failure here is the poll's to report, and the next round tries again.
+  Promise.resolve(asked.refresh?.())
+    .catch((error) => error instanceof TypeError && console.error(error))
+    .finally(() => refreshing === asked && (refreshing = null));
+}
+
+function present(status) {
+  app.status = status;
+  const lost = refusal ?? t("rovermon does not answer. Check that it is running.");
+  show(banners, !status && h("p.lost", { role: "alert" }, `${lost} ${t("This page reconnects by itself.")}`));
+  document.body.classList.toggle("offline", !status);
+  if (view && audience() === "crew") watchFix(status?.rovers[0]);
+  view?.update?.(status);
+}
+
+const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));
+
+async function start() {
+  document.documentElement.lang = language;
+  while (!app.setup) {
+    try {
+      if (language === "vi") useCatalogue(await get("catalogue"));
+      app.setup = await get("setup");
+    } catch {
+      present(null);
+      await pause(1000);
+    }
+  }
+  const names = app.setup.rovers.map(({ rover }) => rover);
+  app.rover = names.includes(localStorage.rover) ? localStorage.rover : names[0];
+  heardAt = performance.now();
+  setInterval(() => performance.now() - heardAt > LOST_AFTER_MS && present(null), 250);
+  addEventListener("hashchange", navigate);
+  navigate();
+  for (;;) {
+    await pause(POLL_MS[audience()]);
+    await poll();
+  }
+}
+
+start();

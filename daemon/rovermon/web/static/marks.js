@@ -1,0 +1,67 @@
+// Uploading marks, with a preview before anything is stored.
+
+import { get, upload } from "./api.js";
+import { h, show } from "./dom.js";
+import { ask, labelled, select, table } from "./parts.js";
+import { number, t } from "./text.js";
+
+export function marksCard(app, onImport) {
+  const count = h("p", { id: "mark-count" });
+  const recount = async () => show(count, t("Marks stored: {}.", number((await get("marks")).count)));
+  const onchange = () => {
+    if (picker.files[0]) preview(picker.files[0], () => Promise.all([recount(), onImport()]));
+    picker.value = "";
+  };
+  const picker = h("input", { type: "file", accept: ".csv,.txt,.xlsx", hidden: true, onchange });
+  const button = h("button", { onclick: () => picker.click(), disabled: !app.setup.may_write }, t("Upload marks"));
+  recount().catch(() => {});
+  const forms = h("p.quiet", t("CSV, TXT or Excel, with the columns name, X, Y and height."));
+  return h("section.card", h("h2", t("Marks")), count, forms, h("div.buttons", button, picker));
+}
+
+function preview(file, done) {
+  const found = h("div.preview");
+  const guess = ["", t("Automatic")];
+  const encodings = [guess, ...["utf-8", "utf-16", "cp1258", "tcvn3", "vni"].map((name) => [name, name])];
+  const heights = [guess, ["normal", t("Normal heights")], ["ellipsoidal", t("Ellipsoidal heights")]];
+  const options = h(
+    "details",
+    h("summary", t("Meridian, heights, encoding and columns")),
+    h("div.row", labelled(t("Meridian of the file"), h("input", { name: "grid", placeholder: "105°45'" })),
+      labelled(t("Height system"), select({ name: "heights" }, heights))),
+    h("div.row", labelled(t("Encoding"), select({ name: "encoding" }, encodings)),
+      labelled(t("Columns"), h("input", { name: "columns", placeholder: "name=2,x=3,y=4,h=5" }))),
+  );
+  const query = () => ({ name: file.name, ...Object.fromEntries(new FormData(form)) });
+  const form = ask(file.name, [found, options], t("Import"), async () => {
+    await upload("marks", file, query());
+    await done();
+  });
+
+  async function read() {
+    try {
+      show(found, listing(await upload("marks", file, { ...query(), preview: 1 })));
+    } catch (error) {
+      show(found, h("p.complaint", error.message));
+      options.open = true;
+    }
+  }
+  options.onchange = read;
+  read();
+}
+
+function listing({ count, marks, conflicts, notes }) {
+  const columns = [
+    [t("Mark"), (m) => m.name],
+    ["X (m)", (m) => number(m.x_north_m, 3), "number"],
+    ["Y (m)", (m) => number(m.y_east_m, 3), "number"],
+    ["H (m)", (m) => number(m.height_m, 3), "number"],
+  ];
+  const replace = t("Replace the stored marks that have other coordinates: {}", conflicts.join(", "));
+  return [
+    h("p", t("Marks in the file: {}.", number(count)), marks[0].grid && ` ${t("Meridian and zone")}: ${marks[0].grid}`),
+    table(columns, marks),
+    notes.map((line) => h("p.warning", line)),
+    conflicts.length > 0 && h("label.check", h("input", { type: "checkbox", name: "replace" }), replace),
+  ];
+}
