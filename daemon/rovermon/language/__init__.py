@@ -11,7 +11,7 @@ from enum import StrEnum
 from functools import cache, lru_cache
 from importlib import resources
 
-_SENTENCE_BREAK = re.compile(r"((?<=[.?]) +(?=[^a-z])|\n)")
+_SENTENCE_BREAK = re.compile(r"((?<=[.?]) +|\n)")
 _PLACE = re.compile(r"\{(\d)\}|<(\d)>")
 # Only before a unit: elsewhere it may belong to a name or a version.
 _DECIMAL_POINT = re.compile(r"(?<=\d)\.(?=\d+ ?(?:(?:[ckm]?m|s|ppm)\b|m²|[%″°]))")
@@ -49,7 +49,7 @@ def _sentence(text: str) -> str:
     for pattern, translation in _templates():
         if match := pattern.fullmatch(text):
             return _fill(translation, match.groups())
-    return text
+    return f"{_sentence(text[:-1])}." if re.search(r"[^.]\.$", text) else text
 
 
 def _fill(translation: str, values: tuple[str, ...]) -> str:
@@ -61,8 +61,9 @@ def _fill(translation: str, values: tuple[str, ...]) -> str:
 
 @cache
 def _templates() -> list[tuple[re.Pattern[str], str]]:
-    """The most specific first."""
-    keys = sorted((key for key in catalogue() if "{}" in key), key=len, reverse=True)
+    """Those that only put a place before another sentence first, then the most specific."""
+    keys = [key for key in catalogue() if "{}" in key]
+    keys.sort(key=lambda key: (not key.endswith(": {}"), -len(key)))
     return [
         (re.compile("(.+?)".join(map(re.escape, key.split("{}")))), catalogue()[key])
         for key in keys

@@ -93,7 +93,7 @@ class Measurement:
         try:
             if tally.source != rover.source:
                 message = f"Switching to {tally.source} for a measurement."
-                rover.journal.about(tally.source).event("source_switched", message)
+                rover.journal.about(tally.source).event("measuring_on", message)
             if not await rover.switch(tally.source, anew=bool(self.occupations)):
                 raise CannotFinish(obstacle(rover) if rover.state != "live" else KEPT_ITS_FIX)
             if not await gather(rover, tally, self.request.timeout_s or self._rules.timeout_s):

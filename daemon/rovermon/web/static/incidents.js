@@ -5,6 +5,7 @@ import { badge, empty, table } from "./parts.js";
 import { moment, t } from "./text.js";
 
 const MOST_OPEN = 20;
+const UNEVENTFUL = ["stream_up", "measuring_on"];
 
 const causes = () => ({
   caster: t("Caster"),
@@ -39,13 +40,13 @@ export function alarmList(alarms, explain) {
 }
 
 export function timeline(events, alarms, from, to, explain) {
-  const rows = [...events, ...alarms].sort((a, b) => b.time.localeCompare(a.time));
+  const rows = [...events.filter((event) => !UNEVENTFUL.includes(event.kind)), ...alarms].sort((a, b) => b.time.localeCompare(a.time));
   if (!rows.length) return empty(t("Nothing went wrong in this period."));
   const isAlarm = (row) => "cleared" in row;
   const heading = (a) => h("button.link", { onclick: () => explain(a) }, badge(a.cleared ? "warn" : "bad", kinds()[a.kind] ?? a.kind));
   const columns = [
     [t("Time"), (row) => [moment(row.time), row.cleared && h("small", `→ ${moment(row.cleared)}`)], "time"],
-    [t("Where"), (row) => [where(row), h("small", row.node)]],
+    [t("Where"), (row) => [where(row), h("small", row.node)], "time"],
     [t("Cause"), cause],
     [t("Message"), (row) => [isAlarm(row) && heading(row), row.message, h("small", row.evidence)], "prose"],
   ];

@@ -49,7 +49,7 @@ export function serviceView(app) {
     [past, loadedAt] = [{ figures: rows, grades: hours, to }, performance.now()];
     const limits = rows.filter((row) => row.limit_m && (source ?? row.source) === row.source).map((row) => row.limit_m);
     const limit = limits.length ? Math.min(...limits) : (app.setup.sources[0]?.limit_m ?? 0.05);
-    const shown = Object.entries(hours).filter(([name]) => (source ?? name) === name).slice(0, MOST_CARDS);
+    const shown = Object.entries(hours).filter(([name]) => (source ?? name) === name).sort(([a], [b]) => colour(a).localeCompare(colour(b))).slice(0, MOST_CARDS);
     show(grades, h("h2", t("Grade by hour")), gradeMaps(shown, ...mapped, period.zoom));
     charts.draw(series, colour, limit, app.setup.height_limit_m, [from, to]);
     const dots = series.scatter.map(([name, north, east]) => [colour(name), north, east]);
