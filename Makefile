@@ -1,0 +1,37 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench faults fuzz
+
+demo: $(VENV)/has-rovermon
+	$(BIN)/rovermon demo
+
+# Most of the tests wait more than they compute, so there are more workers than cores.
+test: $(VENV)/has-test
+	$(BIN)/pytest -n 4 --dist worksteal $(TESTS)
+
+lint: $(VENV)/has-lint $(VENV)/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --platform win32
+	$(BIN)/lint-imports
+
+bench: $(VENV)/has-test
+	$(BIN)/python -m benchmarks $(ONLY)
+
+faults: $(VENV)/has-test
+	$(BIN)/python -m benchmarks.faults
+
+fuzz: $(VENV)/has-fuzz
+	$(BIN)/python -m benchmarks.fuzz
+
+$(VENV)/has-rovermon: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/has-%: $(VENV)/has-rovermon
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@
