@@ -171,7 +171,7 @@ def test_1500_bytes_a_second_into_9600_baud():
         now_s = tick / 100
         if tick % 100 == 0:
             time_us = START_US + tick * 10_000
-            epoch = [messages.observations(n, 1, time_us, 55, n == 1124) for n in (1074, 1094, 1124)]
+            epoch = [messages.observations(n, 1, time_us, 55, n == 1114) for n in (1074, 1094, 1114)]
             assert 1400 < sum(len(frame.data) for frame in epoch) < 1600
             backlog.add([station, datum] * (tick % 700 == 0) + epoch, now_s)
         if now_s >= free_at_s and (frames := backlog.take(now_s, 1)):
@@ -182,7 +182,7 @@ def test_1500_bytes_a_second_into_9600_baud():
         if header := observation_header(frame):
             assert sent_s - header.utc_ms_of_day / 1000 < 2
             epochs.setdefault(header.utc_ms_of_day, []).append(frame.number)
-    assert all(numbers == [1074, 1094, 1124] for numbers in epochs.values())
+    assert all(numbers == [1074, 1094, 1114] for numbers in epochs.values())
     assert 59 <= len(epochs) + backlog.dropped_epochs <= 60
     assert backlog.dropped_epochs > 15
     assert [frame.number for _, frame in delivered if frame in (station, datum)] == [1006, 1021] * 9

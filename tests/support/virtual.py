@@ -1,5 +1,7 @@
 """An event loop whose clock jumps ahead whenever there is nothing to do."""
 
+import time
+from contextlib import suppress
 import asyncio
 import selectors
 from contextlib import asynccontextmanager
@@ -41,7 +43,10 @@ def now_s():
 
 
 def now_us():
-    return START_US + round(now_s() * 1e6)
+    with suppress(RuntimeError):  # another thread
+        if isinstance(asyncio.get_running_loop(), VirtualLoop):
+            return START_US + round(now_s() * 1e6)
+    return time.time_ns() // 1000
 
 
 async def until(condition, within_s=60):

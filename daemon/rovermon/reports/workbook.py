@@ -23,7 +23,7 @@ from rovermon.reports.model import (
     shown,
 )
 
-_BOLD = Font(bold=True)
+_PLAIN, _BOLD = Font(), Font(bold=True)
 _FONTS = {"passed": Font(bold=True, color="0B6B34"), "failed": Font(bold=True, color="B3160F")}
 _HEADING_FILL = PatternFill("solid", fgColor="EAEFF3")
 _LONGEST_TITLE = 28  # of Excel's 31, leaving room for the number that tells twins apart
@@ -44,9 +44,9 @@ class _Sheet:
         if simulated:
             self.line(SIMULATED, _FONTS["failed"])
 
-    def line(self, text: str, font: Font | None = None) -> None:
+    def line(self, text: str, font: Font = _PLAIN) -> None:
         (cell,) = self.add([Words(text)], [None])
-        cell.font = font or cell.font.copy()
+        cell.font = font
 
     def table(self, table: Table) -> None:
         self._row += 1
@@ -66,7 +66,7 @@ class _Sheet:
             text = shown(value, decimals, self._language)
             if isinstance(value, str):
                 cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub(" ", text), "s"
-                cell.font = _FONTS.get(outcome_style(value), Font())
+                cell.font = _FONTS.get(outcome_style(value), _PLAIN)
             elif value is not None:
                 cell.value, cell.number_format = value, f"{0:.{decimals or 0}f}"
             cell.alignment = Alignment("left" if decimals is None else "right", indent=1)
