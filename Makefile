@@ -19,13 +19,13 @@ lint: $(VENV)/has-lint $(VENV)/has-test
 	$(BIN)/lint-imports
 
 bench: $(VENV)/has-test
-	$(BIN)/python -m benchmarks $(ONLY)
+	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)
 
 faults: $(VENV)/has-test
-	$(BIN)/python -m benchmarks.faults
+	PYTHONPATH=tests $(BIN)/python -m benchmarks.faults
 
 fuzz: $(VENV)/has-fuzz
-	$(BIN)/python -m benchmarks.fuzz
+	PYTHONPATH=tests $(BIN)/python -m benchmarks.fuzz
 
 $(VENV)/has-rovermon: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -31,6 +31,8 @@ def pytest_pyfunc_call(pyfuncitem):
         return None
     values = {name: pyfuncitem.funcargs[name] for name in inspect.signature(test).parameters}
     is_real = pyfuncitem.get_closest_marker("real_time")
-    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop if is_real else VirtualLoop) as runner:
+    with asyncio.Runner(
+        loop_factory=asyncio.SelectorEventLoop if is_real else VirtualLoop
+    ) as runner:
         runner.run(test(**values))
     return True

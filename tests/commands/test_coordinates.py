@@ -28,9 +28,13 @@ def place(point):
 
 def test_wgs84_to_a_province_and_back_through_degrees_minutes_and_seconds():
     hcmc = rows(REFERENCE / "vn2000-vectors.csv")[2]
-    source = write("in.csv", "name,lat,lon,ellipsoidal_height_m\nP,10°46'36.84\",106 42 03.24 E,5\n")
+    source = write(
+        "in.csv", "name,lat,lon,ellipsoidal_height_m\nP,10°46'36.84\",106 42 03.24 E,5\n"
+    )
     rovermon("convert", source, "--from", "wgs84", "--to", "Long An", "-o", "grid.csv")
-    expected = [float(hcmc[key]) for key in ("x_north_m", "y_east_m", "vn2000_ellipsoidal_height_m")]
+    expected = [
+        float(hcmc[key]) for key in ("x_north_m", "y_east_m", "vn2000_ellipsoidal_height_m")
+    ]
     assert list(map(float, place(rows("grid.csv")[0]))) == pytest.approx(expected, abs=0.001)
     (back,) = ask("convert", "grid.csv", "--from", "105°45'", "--to", "wgs84", "--dms")["points"]
     assert back["lat_dms"][:12] in ("10°46'36.839", "10°46'36.840")
@@ -44,8 +48,12 @@ def test_datums_that_nothing_joins_are_refused():
 
 @pytest.mark.parametrize("model", ["similarity", "affine"])
 def test_a_fit_finds_the_planted_transformation_and_converts_with_it(model):
-    fit = ask("calibrate", listed("m.csv"), listed("k.csv", on_site), "--grid", "105.75", "--model", model)
-    assert [fit["scale_ppm"], fit["rotation_arcsec"], fit["left_out_height_m"]] == pytest.approx([50, 108000, 0], abs=1e-3)
+    fit = ask(
+        "calibrate", listed("m.csv"), listed("k.csv", on_site), "--grid", "105.75", "--model", model
+    )
+    assert [fit["scale_ppm"], fit["rotation_arcsec"], fit["left_out_height_m"]] == pytest.approx(
+        [50, 108000, 0], abs=1e-3
+    )
     points = write("p.csv", "name,x,y,ell ht\nin,1191100,603100,5\nout,1195000,603100,5\n")
     result = ask("convert", points, "--from", "105.75", "--to", "site-fit.json")
     assert place(result["points"][0]) == pytest.approx(on_site(100, 100), abs=1e-4)
@@ -82,7 +90,16 @@ async def test_a_site_fit_brings_vn2000_onto_the_marks_and_its_points_are_not_ch
 
 async def test_marks_of_another_zone_are_converted_before_they_are_compared():
     async with field() as site:
-        rovermon("convert", write("k.csv", world.marks_csv()), "--from", "105.75", "--to", "105/6", "-o", "6.csv")
+        rovermon(
+            "convert",
+            write("k.csv", world.marks_csv()),
+            "--from",
+            "105.75",
+            "--to",
+            "105/6",
+            "-o",
+            "6.csv",
+        )
         assert "--replace" in refusal("marks", "import", "6.csv", "--grid", "105/6")
         rovermon("marks", "import", "6.csv", "--grid", "105/6", "--replace")
         (o,) = (await site.measure("SIM-01"))["occupations"]
@@ -93,7 +110,12 @@ async def test_marks_of_another_zone_are_converted_before_they_are_compared():
 async def test_ellipsoidal_heights_taken_for_normal_ones_get_the_geoid_hint():
     async with field() as site:
         mark = world.known_marks()[0]
-        rovermon("marks", "import", write("k.csv", f"SIM-01,{mark.x_north_m},{mark.y_east_m},{mark.height_m - 3.8}"), "--replace")
+        rovermon(
+            "marks",
+            "import",
+            write("k.csv", f"SIM-01,{mark.x_north_m},{mark.y_east_m},{mark.height_m - 3.8}"),
+            "--replace",
+        )
         (o,) = (await site.measure("SIM-01"))["occupations"]
         assert [hint["kind"] for hint in o["hints"]] == ["geoid"]
 
@@ -107,7 +129,12 @@ async def test_a_wrong_pole_name_and_frame_are_corrected_and_observations_untouc
     changes = ["--antenna-height", "2,0", "--name", "SIM-01", "--frame", "--reason", "misread"]
     record = ask("correct", before["number"], *changes)
     (after,) = ask("occupations")["occupations"]
-    assert (after["pass"], after["observed"], record["epochs"], len(record["changes"])) == (True, before["observed"], 20, 3)
+    assert (after["pass"], after["observed"], record["epochs"], len(record["changes"])) == (
+        True,
+        before["observed"],
+        20,
+        3,
+    )
     assert [list(row.values())[:11] for row in exported()] == observed
     assert float(exported()[-3]["height_m"]) == pytest.approx(after["height_m"], abs=0.04)
     assert "Nothing would change" in refusal("correct", before["number"], *changes)
@@ -121,6 +148,9 @@ def test_marks_import_is_all_or_nothing():
     assert "line 4" in refusal("marks", "import", write("bad.csv", good + "C,x,y1191900\n"))
     assert ask("marks", "list") == []
     rovermon("marks", "import", write("good.csv", good))
-    assert [(m["name"], m["height_m"]) for m in ask("marks", "list")] == [("007", None), ("=A1", None)]
+    assert [(m["name"], m["height_m"]) for m in ask("marks", "list")] == [
+        ("007", None),
+        ("=A1", None),
+    ]
     rovermon("marks", "remove", "007")
     assert "007" not in rovermon("marks", "list").stdout

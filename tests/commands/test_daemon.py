@@ -29,7 +29,10 @@ def test_measuring_through_the_daemon_and_a_clean_end(stop):
     with quick_site(), daemon() as running:
         rovermon("marks", "import", "marks.csv")
         status, result = command("measure", "SIM-01", "--rover", "pole", "--epochs", "5")
-        assert (status, [(o["epochs"], o["pass"]) for o in result["occupations"]]) == (0, [(5, True)])
+        assert (status, [(o["epochs"], o["pass"]) for o in result["occupations"]]) == (
+            0,
+            [(5, True)],
+        )
         status, result = command("measure", "SIM-02", "--epochs", "5")
         assert (status, result["occupations"][0]["hints"][0]["kind"]) == (1, "other_mark")
         assert command("measure", "P", "--dual", "vrs,imx")[1]["error"]["message"].endswith("imax?")
@@ -37,7 +40,10 @@ def test_measuring_through_the_daemon_and_a_clean_end(stop):
         running.send_signal(stop)
         assert running.wait(20) == 0
     assert command("measure", "P")[0] == 3
-    assert not any(PASSWORD.encode() in path.read_bytes() for path in [Path("rovermon.log"), *Path("data").rglob("*.*")])
+    assert not any(
+        PASSWORD.encode() in path.read_bytes()
+        for path in [Path("rovermon.log"), *Path("data").rglob("*.*")]
+    )
 
 
 def test_a_measurement_that_times_out_or_is_interrupted():
@@ -51,7 +57,11 @@ def test_a_measurement_that_times_out_or_is_interrupted():
             time.sleep(0.5)
             measuring.terminate()
             assert measuring.wait(20) == 3
-        wait(lambda: [o["state"] for o in ask("occupations")["occupations"]] == ["failed", "cancelled"])
+        wait(
+            lambda: (
+                [o["state"] for o in ask("occupations")["occupations"]] == ["failed", "cancelled"]
+            )
+        )
 
 
 def test_a_static_observation_from_the_command_line():
@@ -60,7 +70,10 @@ def test_a_static_observation_from_the_command_line():
         assert ask("static", "651442", "--height", "1.5", "--no-wait")["required_s"] == 45 * 60
         assert "already measuring" in command("measure", "P")[1]["error"]["message"]
         ended = ask("static", "--end", "--height", "1,501", status=1)
-    assert {c["rule"]: c["pass"] for c in ended["checks"]}.items() >= {("Duration", False), ("Antenna readings", True)}
+    assert {c["rule"]: c["pass"] for c in ended["checks"]}.items() >= {
+        ("Duration", False),
+        ("Antenna readings", True),
+    }
 
 
 def test_kill_9_loses_at_most_the_last_second_and_no_occupation():
@@ -82,7 +95,10 @@ def test_a_second_daemon_is_refused_and_a_backup_works_meanwhile():
         Path("copy").mkdir()
         rovermon("backup", "copy")
         assert "already exists" in refusal("backup", "copy")
-    assert len(exported("epochs", "-c", configure(site.document | {"data_dir": "copy"}, "c.toml"))) >= count
+    assert (
+        len(exported("epochs", "-c", configure(site.document | {"data_dir": "copy"}, "c.toml")))
+        >= count
+    )
 
 
 def test_a_command_never_talks_to_another_folders_daemon():
@@ -103,10 +119,16 @@ def test_a_store_that_cannot_be_used_is_left_untouched(fault):
             db.execute("PRAGMA user_version = 99")
     else:
         data = path.read_bytes()
-        path.write_bytes(data[:8192] + b"\xff" * (len(data) - 8192) if fault == "damaged" else b"x" * 9999)
+        path.write_bytes(
+            data[:8192] + b"\xff" * (len(data) - 8192) if fault == "damaged" else b"x" * 9999
+        )
     before = path.read_bytes()
     status, result = command("run")
-    assert (status, "left untouched" in result["error"]["message"], path.read_bytes()) == (2, True, before)
+    assert (status, "left untouched" in result["error"]["message"], path.read_bytes()) == (
+        2,
+        True,
+        before,
+    )
 
 
 def test_systemd_is_told_of_readiness_and_fed():
@@ -116,11 +138,18 @@ def test_systemd_is_told_of_readiness_and_fed():
         manager.settimeout(30)
         env = os.environ | {"NOTIFY_SOCKET": name, "WATCHDOG_USEC": "1000000"}
         with daemon(configure({"web": {"listen": "127.0.0.1:0"}}), env=env):
-            assert [manager.recv(99) for _ in range(3)] == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]
+            assert [manager.recv(99) for _ in range(3)] == [
+                b"READY=1",
+                b"WATCHDOG=1",
+                b"WATCHDOG=1",
+            ]
 
 
 def test_the_unit_verifies_and_is_hardened():
     analyze, unit = program("systemd-analyze"), ROOT / "systemd/rovermon.service"
-    for check in (["verify", "--recursive-errors=no"], ["security", "--offline=true", "--threshold=25"]):
+    for check in (
+        ["verify", "--recursive-errors=no"],
+        ["security", "--offline=true", "--threshold=25"],
+    ):
         run = subprocess.run([analyze, *check, unit], capture_output=True, text=True, check=False)
         assert run.returncode == 0, run

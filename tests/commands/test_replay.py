@@ -40,7 +40,9 @@ def test_every_real_log_replays_to_its_counts_and_only_once(name, counts):
 
 
 def test_a_real_log_crosses_midnight_and_lands_on_the_true_position():
-    configure({"rovers": {"pole": {"link": "COM5"}}, "frame": {"datum": "receiver", "crs": "EPSG:32755"}})
+    configure(
+        {"rovers": {"pole": {"link": "COM5"}}, "frame": {"datum": "receiver", "crs": "EPSG:32755"}}
+    )
     rovermon("replay", capture("nmea/rtklib-outage-midnight.nmea"))
     fixed = [epoch for epoch in exported() if epoch["solution"] == "fixed"]
     assert (fixed[0]["time"][:10], fixed[-1]["time"][:10]) == ("2018-07-14", "2018-07-15")
@@ -58,7 +60,14 @@ def test_the_columns_and_their_digits():
     )
     (epoch,) = exported()
     keys = ("time", "lat_deg", "pdop", "y_east_m", "height_m", "height_kind")
-    assert [epoch[key] for key in keys] == ["2026-03-02T01:02:03.000Z", "10.6400000000", "", "500000.0000", "4.5000", "ellipsoidal"]
+    assert [epoch[key] for key in keys] == [
+        "2026-03-02T01:02:03.000Z",
+        "10.6400000000",
+        "",
+        "500000.0000",
+        "4.5000",
+        "ellipsoidal",
+    ]
     assert json.loads(rovermon("export", "epochs", "--json").stdout)[0]["pdop"] is None
 
 

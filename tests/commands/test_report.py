@@ -62,13 +62,32 @@ def test_the_printed_report(tmp_path):
     assert not re.search(r"<script|<b>,|<i>12|https?:", Path("report.html").read_text())
     flags = ["--headless", "--no-pdf-header-footer", "--disable-background-networking"]
     flags += ["--no-sandbox"] * (os.geteuid() == 0) + [f"--user-data-dir={tmp_path}/profile"]
-    subprocess.run([program("chromium"), *flags, "--print-to-pdf=r.pdf", "report.html"], check=True, capture_output=True)
+    subprocess.run(
+        [program("chromium"), *flags, "--print-to-pdf=r.pdf", "report.html"],
+        check=True,
+        capture_output=True,
+    )
     assert "(A4)" in subprocess.check_output([program("pdfinfo"), "r.pdf"], text=True)
-    text = " ".join(subprocess.check_output([program("pdftotext"), "r.pdf", "-"], text=True).split())
-    assert text.index("ĐẠT") < text.index("Thửa <i>12</i>") < text.index("Sổ đo") < text.index("Người kiểm tra")
-    terms = ["sai số trung phương", "Dãy trị đo kép", "Sai số hệ thống", "điểm chuẩn", "Kinh tuyến trục, múi chiếu"]
+    text = " ".join(
+        subprocess.check_output([program("pdftotext"), "r.pdf", "-"], text=True).split()
+    )
+    assert (
+        text.index("ĐẠT")
+        < text.index("Thửa <i>12</i>")
+        < text.index("Sổ đo")
+        < text.index("Người kiểm tra")
+    )
+    terms = [
+        "sai số trung phương",
+        "Dãy trị đo kép",
+        "Sai số hệ thống",
+        "điểm chuẩn",
+        "Kinh tuyến trục, múi chiếu",
+    ]
     assert all(part in text for part in [*terms, *CORNERS, "wrong mark", "rovermon 0.", "mô phỏng"])
-    assert float(re.search(r"(\d+,\d) m²", text)[1].replace(",", ".")) == pytest.approx(1200, rel=0.02)
+    assert float(re.search(r"(\d+,\d) m²", text)[1].replace(",", ".")) == pytest.approx(
+        1200, rel=0.02
+    )
 
 
 def test_a_wrong_side_fails_the_report_and_changes_its_digest():
@@ -86,10 +105,14 @@ def test_a_wrong_side_fails_the_report_and_changes_its_digest():
 def test_the_workbook_has_real_numbers_and_no_formula():
     rovermon("report", "-o", "r.xlsx")
     with ZipFile("r.xlsx") as book:
-        sheets = [ElementTree.fromstring(book.read(n)) for n in book.namelist() if "sheets/sheet" in n]
+        sheets = [
+            ElementTree.fromstring(book.read(n)) for n in book.namelist() if "sheets/sheet" in n
+        ]
         assert "=A1" in "".join(book.read(name).decode() for name in book.namelist())
     assert not [formula for sheet in sheets for formula in sheet.iterfind(".//{*}f")]
-    numbers = [float(c.findtext("{*}v") or 0) for s in sheets for c in s.iterfind(".//{*}c[@t='n']")]
+    numbers = [
+        float(c.findtext("{*}v") or 0) for s in sheets for c in s.iterfind(".//{*}c[@t='n']")
+    ]
     assert any(abs(number - world.known_marks()[4].x_north_m) < 0.02 for number in numbers)
 
 
@@ -101,12 +124,18 @@ def test_points_for_other_programs():
 
     dxf = [line.strip() for line in Path("p.dxf").read_text().splitlines()]
     point = dxf[dxf.index("AcDbPoint") + 1 :][:4]
-    assert (point[0], float(point[1])) == ("10", pytest.approx(float(listed["SIM-01"]["y_east_m"]), abs=1e-4))
+    assert (point[0], float(point[1])) == (
+        "10",
+        pytest.approx(float(listed["SIM-01"]["y_east_m"]), abs=1e-4),
+    )
     assert {*CORNERS, "LWPOLYLINE"} <= set(dxf)
 
     true = pytest.approx([world.CENTRE.lon_deg, world.CENTRE.lat_deg], abs=2e-7)
     features = json.loads(Path("p.geojson").read_bytes())["features"]
-    assert (features[0]["geometry"]["coordinates"], features[-1]["geometry"]["type"]) == (true, "Polygon")
+    assert (features[0]["geometry"]["coordinates"], features[-1]["geometry"]["type"]) == (
+        true,
+        "Polygon",
+    )
     kml = ElementTree.parse("p.kml")
     assert [float(value) for value in kml.findtext(".//{*}coordinates").split(",")] == true
     assert "<b>" in [name.text for name in kml.iterfind(".//{*}name")]

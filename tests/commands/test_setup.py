@@ -19,7 +19,10 @@ SOURCE = '[sources.vrs]\nhost = "127.0.0.1"\nmountpoint = "M"\n'
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ('[rovers.pole]\nlink = "COM5"\nantena_height_m = 2', r"rovers.pole.antena_height_m: .*antenna_height_m\?"),
+        (
+            '[rovers.pole]\nlink = "COM5"\nantena_height_m = 2',
+            r"rovers.pole.antena_height_m: .*antenna_height_m\?",
+        ),
         ('[rovers.pole]\nlink = "COM5"\nsource = "vsr"\n' + SOURCE, r"rovers.pole.source: .*vrs\?"),
         ('[rovers.pole]\nlink = "COM5"\nantenna_height_m = 200', "antenna_height_m: .*50"),
         ('[rovers.pole]\nlink = "com"', "rovers.pole.link: .*COM5"),
@@ -50,14 +53,18 @@ def test_a_missing_configuration_or_secret():
 @pytest.mark.parametrize("path", sorted(ROOT.glob("config/*.toml")), ids=lambda path: path.name)
 def test_the_examples_load_and_name_only_this_machine(path):
     assert load_config(path).sources
-    assert set(re.findall(r'(?:host|url|webhook) = "(?:http://)?([^":]+)', path.read_text())) == {"127.0.0.1"}
+    assert set(re.findall(r'(?:host|url|webhook) = "(?:http://)?([^":]+)', path.read_text())) == {
+        "127.0.0.1"
+    }
 
 
 def test_init_asks_and_writes_a_private_file():
     rovermon("init", typed='crew7\np"\\ạ#\nCOM5\nlong an\n')
     assert stat.S_IMODE(Path("rovermon.toml").stat().st_mode) == 0o600
     sources = load_config(None).sources
-    assert [(s.host, s.port) for s in sources.values()] == [("vngeonet.vn", port) for port in (2101, 2102, 2103)]
+    assert [(s.host, s.port) for s in sources.values()] == [
+        ("vngeonet.vn", port) for port in (2101, 2102, 2103)
+    ]
     assert (sources["vrs"].mountpoint, sources["vrs"].secret()) == ("VRS.105_45M3", 'p"\\ạ#')
     assert "--force" in refusal("init")
 
@@ -68,14 +75,19 @@ def test_init_takes_flags_and_writes_nothing_that_would_not_load():
     assert "--province" in rovermon(*flags, status=2).stderr
     assert not Path("rovermon.toml").exists()
     rovermon(*flags, "--meridian", "105", "--zone-width", "6")
-    assert tomllib.loads(Path("rovermon.toml").read_text())["sources"]["vrs"]["mountpoint"] == "VRS.105M6"
+    assert (
+        tomllib.loads(Path("rovermon.toml").read_text())["sources"]["vrs"]["mountpoint"]
+        == "VRS.105M6"
+    )
 
 
 def test_mountpoints_and_ports():
     with quick_site():
         assert ask("mountpoints", "imax")[0]["name"] == "SIM-VRS.105_45M3"
         assert "105°45' (3°)" in rovermon("mountpoints").stdout
-    assert "Cannot reach" in refusal("mountpoints", "--host", "127.0.0.1", "--port", free_port(), status=3)
+    assert "Cannot reach" in refusal(
+        "mountpoints", "--host", "127.0.0.1", "--port", free_port(), status=3
+    )
     assert all(port["link"] for port in ask("ports"))
 
 
@@ -97,9 +109,13 @@ def test_doctor_names_the_first_broken_link(broken, changes, remedy):
     with quick_site(changes) as site:
         site.receiver.mute, site.receiver.sky_blocked = broken == "nmea", broken == "fix"
         site.caster.services["vrs"].silent = broken == "rtcm"
-        run = subprocess.run([*COMMAND, "doctor", "--timeout", "5"], capture_output=True, text=True, check=False)
+        run = subprocess.run(
+            [*COMMAND, "doctor", "--timeout", "5"], capture_output=True, text=True, check=False
+        )
     last = run.stdout.splitlines()[-1]
-    assert (run.returncode, f"is: {broken}." in last.lower(), remedy in last) == (1, True, True), run
+    assert (run.returncode, f"is: {broken}." in last.lower(), remedy in last) == (1, True, True), (
+        run
+    )
     assert not Path("data").exists()
 
 
@@ -113,7 +129,10 @@ def test_doctor_asks_the_daemon_where_one_runs():
 def test_vietnamese_survives_a_legacy_console_and_a_pipe(code_page):
     configure({"frame": {"datum": "vn2000", "meridian": 105}})
     rovermon("marks", "import", write("m.csv", "Mốc Đông,1191900.5,603797.5"))
-    command, env = [*COMMAND, "marks", "list", "--lang", "vi"], os.environ | {"PYTHONIOENCODING": code_page}
+    command, env = (
+        [*COMMAND, "marks", "list", "--lang", "vi"],
+        os.environ | {"PYTHONIOENCODING": code_page},
+    )
     master, slave = pty.openpty()
     subprocess.run(command, stdout=slave, env=env | {"COLUMNS": "200"}, check=True)
     shown = os.read(master, 9999).decode(code_page)

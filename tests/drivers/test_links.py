@@ -105,7 +105,11 @@ async def test_ble_writes_in_packets_and_notices_a_disconnection(monkeypatch):
     link = await Opener(Ble(MAC)).open(0)
     await link.write(bytes(45))
     _, (_, uuid, notify), *writes = FakeBleak.last.calls
-    assert [(len(data), response) for _, _, data, response in writes] == [(20, True), (20, True), (5, True)]
+    assert [(len(data), response) for _, _, data, response in writes] == [
+        (20, True),
+        (20, True),
+        (5, True),
+    ]
     notify(None, bytearray(b"$GN"))
     assert (uuid, await link.read()) == ("6e400003-b5a3-f393-e0a9-e50e24dcca9e", b"$GN")
     FakeBleak.last.drop()

@@ -51,7 +51,11 @@ def test_binary_between_sentences_and_empty_fields():
     empty = "GNGGA,010204.00,,,,,0,,,,,,,"
     first, second = read(nmea(rmc()) + ubx + nmea(gga()) + rtcm(1074) + nmea(empty))
     assert first.position.solution == "fixed"
-    assert (second.position.solution, second.position.lat_deg, second.satellites) == ("none", None, None)
+    assert (second.position.solution, second.position.lat_deg, second.satellites) == (
+        "none",
+        None,
+        None,
+    )
 
 
 @pytest.mark.parametrize(
@@ -129,7 +133,11 @@ def test_estimated_manual_and_simulated_are_other(quality):
 
 def test_gns_alone_gives_an_epoch():
     (fix,) = read(nmea(rmc(), "GNGNS,010203.00,1038.4,N,10629.4,E,RRF,21,0.6,10.0,-3.5,1.0,7"))
-    assert (fix.position.solution, fix.satellites, fix.position.ellipsoidal_height_m) == ("fixed", 21, 6.5)
+    assert (fix.position.solution, fix.satellites, fix.position.ellipsoidal_height_m) == (
+        "fixed",
+        21,
+        6.5,
+    )
 
 
 def test_an_endless_line_is_cut_off_in_bounded_memory():
@@ -143,10 +151,14 @@ def test_an_endless_line_is_cut_off_in_bounded_memory():
     assert reader.feed(nmea(gga()))[0].solution == "fixed"
 
 
-FIELD = st.text("0123456789.-NSEWMAR", max_size=12) | st.sampled_from(gga().split(",") + rmc().split(","))
+FIELD = st.text("0123456789.-NSEWMAR", max_size=12) | st.sampled_from(
+    gga().split(",") + rmc().split(",")
+)
 
 
-@given(st.sampled_from(["GGA", "GNS", "RMC", "ZDA", "GST", "GSA", "GSV"]), st.lists(FIELD, max_size=20))
+@given(
+    st.sampled_from(["GGA", "GNS", "RMC", "ZDA", "GST", "GSA", "GSV"]), st.lists(FIELD, max_size=20)
+)
 def test_no_fields_give_an_impossible_position(kind, fields):
     for fix in read(nmea(rmc(), gga(), f"GN{kind},{','.join(fields)}")):
         assert abs(fix.position.lat_deg or 0) <= 90

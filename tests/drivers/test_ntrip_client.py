@@ -97,7 +97,9 @@ async def test_nothing_goes_up_without_a_position():
 )
 async def test_either_version_works_with_no_setting(wants_header, refusal):
     async def script(request, reader, writer):
-        await trickle(writer, STREAM if (b"Ntrip-Version" in request) == wants_header else refusal, 99)
+        await trickle(
+            writer, STREAM if (b"Ntrip-Version" in request) == wants_header else refusal, 99
+        )
 
     async with caster(script) as seen:
         ntrip = client(seen.port)
@@ -135,7 +137,9 @@ async def test_awkward_logins_and_names_stay_inside_their_header():
         _, error = await attempt(ntrip)
     lines = seen.requests[0].decode().split("\r\n")
     assert lines[0] == "GET /A%20B%0D%0AX:%20y HTTP/1.1"
-    assert f"Authorization: Basic {base64.b64encode(f'{user}:{password}'.encode()).decode()}" in lines
+    assert (
+        f"Authorization: Basic {base64.b64encode(f'{user}:{password}'.encode()).decode()}" in lines
+    )
     assert "p@#" not in f"{error!r} {ntrip.endpoint!r}"
 
 

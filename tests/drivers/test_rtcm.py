@@ -96,7 +96,9 @@ def test_the_scale_is_right_whether_or_not_pyrtcm_mends_df162(monkeypatch, step)
 def test_austrias_1023_decodes_as_in_gpsd():
     for frame, gpsd in austria(1023):
         r = decode_transformation(frame)
-        place = [gpsd[key] for key in ("lat_origin", "lon_origin", "lat_extension", "lon_extension")]
+        place = [
+            gpsd[key] for key in ("lat_origin", "lon_origin", "lat_extension", "lon_extension")
+        ]
         assert [value / 3600 for value in r.origin + r.spacing] == pytest.approx(place, abs=1e-6)
         assert r.mean == pytest.approx([gpsd["lat_mean"], gpsd["lon_mean"], gpsd["hgt_mean"]])
         nodes = [value for node in r.nodes for value in node]

@@ -33,7 +33,9 @@ async def test_the_second_series_is_a_new_fix_from_the_second_source():
     async with field(biases_m={2: (0.03, 0, 0)}) as site:
         result = await site.measure("SIM-01", sources=("vrs", "imax"))
         first, second = await site.stored(Occupation)
-        between = [e for e in await site.stored(Epoch) if first.ended_us < e.time_us < second.time_us]
+        between = [
+            e for e in await site.stored(Epoch) if first.ended_us < e.time_us < second.time_us
+        ]
         assert {"single", "float"} <= {epoch.solution for epoch in between}
         assert {e.source for e in between if e.solution == "fixed"} == {"vrs"}
         assert (second.source, second.base.station_id) == ("imax", 2)
@@ -95,11 +97,17 @@ async def test_no_mean_is_taken_across_a_change_of_base():
         site.caster.services["vrs"].base, moved_us = world.moved(world.CENTRE, 9, 9), now_us()
         await site.finish(measurement)
         (o,) = await site.stored(Occupation)
-        assert (o.epochs, o.time_us > moved_us, o.rejected["base_changed"] >= 10) == (30, True, True)
+        assert (o.epochs, o.time_us > moved_us, o.rejected["base_changed"] >= 10) == (
+            30,
+            True,
+            True,
+        )
         assert len(await site.events("base_changed")) == 1
 
 
-@pytest.mark.parametrize("steps_m", [[0.19], [0.03 * n for n in range(1, 12)]], ids=["jump", "drift"])
+@pytest.mark.parametrize(
+    "steps_m", [[0.19], [0.03 * n for n in range(1, 12)]], ids=["jump", "drift"]
+)
 async def test_a_jump_or_decimetres_of_scatter_is_a_suspected_false_fix(steps_m):
     async with field() as site:
         measurement = await site.start("SIM-01")

@@ -34,10 +34,14 @@ async def summary(site):
     await site.daemon.stored(rollups.catch_up)
     grades = await site.daemon.stored(lambda db: hourly_grades(db, DAY))
     poor = {
-        source: [(start_s * 10**6 - START_US) // HOUR_US for start_s, grade, _ in hours if grade > 2]
+        source: [
+            (start_s * 10**6 - START_US) // HOUR_US for start_s, grade, _ in hours if grade > 2
+        ]
         for source, hours in grades.items()
     }
-    return poor, {row["source"]: row for row in await site.daemon.stored(lambda db: figures(db, DAY))}
+    return poor, {
+        row["source"]: row for row in await site.daemon.stored(lambda db: figures(db, DAY))
+    }
 
 
 @pytest.mark.slow
@@ -79,7 +83,11 @@ async def test_a_day_with_planted_faults():
         await at_hour(24)
 
         poor, services = await summary(site)
-        assert poor == {"vrs": [21, 22, 23], "imax": [3, 4, 21, 22, 23], "single": [8, 9, 21, 22, 23]}
+        assert poor == {
+            "vrs": [21, 22, 23],
+            "imax": [3, 4, 21, 22, 23],
+            "single": [8, 9, 21, 22, 23],
+        }
         assert [services[name]["false_fixes"] for name in ("vrs", "imax", "single")] == [1, 0, 0]
         failed = [trial for trial in await site.stored(Trial) if trial.time_to_fix_s is None]
         assert {(trial.source, trial.cause) for trial in failed} == {("imax", "caster")}
@@ -119,7 +127,9 @@ async def test_each_lost_fix_gets_its_cause(monkeypatch, cause):
     async with field() as site:
         await site.fixed()
         await asyncio.sleep(5)
-        site.caster.services["vrs"].refusal = {"caster": 503, "login": 401, "network": 500}.get(cause)
+        site.caster.services["vrs"].refusal = {"caster": 503, "login": 401, "network": 500}.get(
+            cause
+        )
         site.receiver.mute, site.receiver.sky_blocked = cause == "link", cause == "sky"
         if cause == "network":
             monkeypatch.setattr(tcp, "connect", no_route)
@@ -155,7 +165,9 @@ async def test_alarms_have_their_own_delays_and_survive_a_restart():
 
 @pytest.mark.parametrize("kind", ["high_latency", "no_fix", "disk_low"])
 async def test_the_other_alarms(kind):
-    async with field({"alarms": {"disk_low": {"threshold": 1e12 if kind == "disk_low" else 1}}}) as site:
+    async with field(
+        {"alarms": {"disk_low": {"threshold": 1e12 if kind == "disk_low" else 1}}}
+    ) as site:
         site.caster.services["vrs"].latency_s = 4 if kind == "high_latency" else 2.5
         site.receiver.sky_blocked = kind == "no_fix"
         await asyncio.sleep(320)

@@ -160,7 +160,11 @@ async def test_silence_after_a_fix_is_stale_within_3_s():
         await site.fixed()
         site.receiver.mute = True
         await asyncio.sleep(3)
-        assert (site.rover["state"], site.rover["solution"], site.rover["epoch"]) == ("stale", None, None)
+        assert (site.rover["state"], site.rover["solution"], site.rover["epoch"]) == (
+            "stale",
+            None,
+            None,
+        )
 
 
 def test_1500_bytes_a_second_into_9600_baud():
@@ -171,7 +175,9 @@ def test_1500_bytes_a_second_into_9600_baud():
         now_s = tick / 100
         if tick % 100 == 0:
             time_us = START_US + tick * 10_000
-            epoch = [messages.observations(n, 1, time_us, 55, n == 1114) for n in (1074, 1094, 1114)]
+            epoch = [
+                messages.observations(n, 1, time_us, 55, n == 1114) for n in (1074, 1094, 1114)
+            ]
             assert 1400 < sum(len(frame.data) for frame in epoch) < 1600
             backlog.add([station, datum] * (tick % 700 == 0) + epoch, now_s)
         if now_s >= free_at_s and (frames := backlog.take(now_s, 1)):

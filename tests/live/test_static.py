@@ -65,11 +65,20 @@ def test_broken_rules_fail():
         observation.raw_epoch(second * 1000)
     found = verdicts(observation.checks([1.5, 1.5, 1.503]))
     assert {rule for rule, passed in found.items() if passed is False} == {
-        *("Duration", "Satellites", "PDOP", "Sampling of raw data", "Longest gap", "Antenna readings")
+        *(
+            "Duration",
+            "Satellites",
+            "PDOP",
+            "Sampling of raw data",
+            "Longest gap",
+            "Antenna readings",
+        )
     }
 
 
 def test_gdop_of_the_textbook_constellation():
     """One overhead and three on the horizon, 120° apart, give √3."""
     places = [(90, 0), (0, 0), (0, 120), (0, 240)]
-    assert gdop([Satellite("GPS", 1, *place, 40, True) for place in places]) == pytest.approx(3**0.5)
+    assert gdop([Satellite("GPS", 1, *place, 40, True) for place in places]) == pytest.approx(
+        3**0.5
+    )

@@ -222,7 +222,9 @@ async def test_without_a_usable_broadcast_there_are_no_coordinates(broadcast, re
         await site.fixed()
         await asyncio.sleep(2)
         assert reason in site.rover["problem"]
-        assert {(e.lat_deg is None, e.x_north_m) for e in await site.stored(Epoch)} == {(False, None)}
+        assert {(e.lat_deg is None, e.x_north_m) for e in await site.stored(Epoch)} == {
+            (False, None)
+        }
 
 
 @pytest.mark.parametrize(

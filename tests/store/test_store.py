@@ -20,7 +20,9 @@ def two_hours(db):
     with transaction(db):
         for second in range(0, 7200, 2):
             solution = "fixed" if second < 5400 else "float"
-            epoch = Epoch(START_US + second * SECOND_US, "r", "vrs", solution, selected_source="vrs")
+            epoch = Epoch(
+                START_US + second * SECOND_US, "r", "vrs", solution, selected_source="vrs"
+            )
             tables.put(db, [epoch._replace(mark="M", dx_m=0.01, dy_m=0.0)])
     rollups.catch_up(db)
 
@@ -48,11 +50,15 @@ async def test_a_full_disk_raises_an_alarm_while_the_relay_goes_on():
 def test_the_store_is_wal_with_a_format_version():
     with open_store(Path("data")):
         outside = sqlite3.connect("data/rovermon.db")
-    assert [outside.execute(f"PRAGMA {p}").fetchone()[0] for p in ("journal_mode", "user_version")] == ["wal", 1]
+    assert [
+        outside.execute(f"PRAGMA {p}").fetchone()[0] for p in ("journal_mode", "user_version")
+    ] == ["wal", 1]
     outside.close()
 
 
-@pytest.mark.parametrize(("minutes", "share"), [((0, 120), 0.75), ((45, 105), 0.75), ((80, 100), 0.5)])
+@pytest.mark.parametrize(
+    ("minutes", "share"), [((0, 120), 0.75), ((45, 105), 0.75), ((80, 100), 0.5)]
+)
 def test_roll_ups_cover_any_period_once(minutes, share):
     with open_store(Path("data")) as db:
         two_hours(db)
@@ -65,7 +71,9 @@ def test_roll_ups_cover_any_period_once(minutes, share):
 def test_time_with_no_data_is_a_gap():
     with open_store(Path("data")) as db:
         two_hours(db)
-        north = series(db, Period(START_US - HOUR_US, START_US + 3 * HOUR_US), None, None)["sources"]["vrs"]["dx_m"]
+        north = series(db, Period(START_US - HOUR_US, START_US + 3 * HOUR_US), None, None)[
+            "sources"
+        ]["vrs"]["dx_m"]
     assert north == [None] * 60 + [0.01] * 90 + [None] * 90
 
 

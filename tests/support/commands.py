@@ -50,7 +50,9 @@ def configure(document, name="rovermon.toml"):
 
 
 def merged(base, changes):
-    both = {k: merged(base[k], v) for k, v in changes.items() if type(base.get(k)) is type(v) is dict}
+    both = {
+        k: merged(base[k], v) for k, v in changes.items() if type(base.get(k)) is type(v) is dict
+    }
     return {key: value for key, value in (base | changes | both).items() if value is not None}
 
 
@@ -61,7 +63,12 @@ def daemon(config="rovermon.toml", **how):
         log.open("ab") as out,
         process(*COMMAND, "run", "-c", config, stdout=out, stderr=subprocess.STDOUT, **how) as run,
     ):
-        wait(lambda: run.poll() is not None or not rovermon("status", "-c", config, status=None).exit_code)
+        wait(
+            lambda: (
+                run.poll() is not None
+                or not rovermon("status", "-c", config, status=None).exit_code
+            )
+        )
         assert run.poll() is None, log.read_text()
         yield run
     assert "Traceback" not in log.read_text()

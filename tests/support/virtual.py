@@ -1,10 +1,9 @@
 """An event loop whose clock jumps ahead whenever there is nothing to do."""
 
-import time
-from contextlib import suppress
 import asyncio
 import selectors
-from contextlib import asynccontextmanager
+import time
+from contextlib import asynccontextmanager, suppress
 
 from rovermon.times import parse_time
 

@@ -71,7 +71,9 @@ def test_stt_is_a_name_only_where_there_is_no_other():
     assert read("STT,X,Y\n1,1191900,603797").points[0].name == "1"
 
 
-@pytest.mark.parametrize("north", ["1191900,512", "1.191.900,512", "1 191 900,512", "1,191,900.512"])
+@pytest.mark.parametrize(
+    "north", ["1191900,512", "1.191.900,512", "1 191 900,512", "1,191,900.512"]
+)
 def test_spellings_of_a_number(north):
     assert values(f"name;x;y\nA;{north};603797.261") == [("A", 1191900.512, 603797.261, None)]
 
@@ -128,19 +130,28 @@ def test_a_bad_row_is_named_with_its_line_and_column(row, complaint):
 
 
 def test_rows_that_are_not_fixed_are_left_out_and_counted():
-    found = read("name,x,y,Solution\nA,1191900,603797,FIXED\nB,1191901,603797,Float\nC,1,2,STANDALONE")
+    found = read(
+        "name,x,y,Solution\nA,1191900,603797,FIXED\nB,1191901,603797,Float\nC,1,2,STANDALONE"
+    )
     assert ([p.name for p in found.points], found.notes[0][-2:]) == (["A"], "2.")
 
 
 def test_columns_can_be_mapped():
-    assert values("p,q,r\n603797,A,1191900", columns="name=q,x=3,y=A") == [("A", 1191900, 603797, None)]
+    assert values("p,q,r\n603797,A,1191900", columns="name=q,x=3,y=A") == [
+        ("A", 1191900, 603797, None)
+    ]
 
 
 def test_100000_points_are_read_and_more_than_the_limits_refused():
-    assert len(read("".join(f"P{n},{1191900 + n},603797.5\n" for n in range(100_000))).points) == 100_000
+    assert (
+        len(read("".join(f"P{n},{1191900 + n},603797.5\n" for n in range(100_000))).points)
+        == 100_000
+    )
     with pytest.raises(BadInput, match="250,000 rows"):
         read("1,2\n" * 1_100_000)
-    with zipfile.ZipFile(bomb := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with zipfile.ZipFile(
+        bomb := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(129 << 20))
     with pytest.raises(BadInput, match="128 MB"):
         read(bomb.getvalue())
@@ -148,7 +159,9 @@ def test_100000_points_are_read_and_more_than_the_limits_refused():
 
 @given(st.from_regex(r"[=+@'A-Za-zĐố<>&;,\"0-9-]{1,9}", fullmatch=True), st.booleans())
 def test_any_name_comes_back_from_our_own_csv(name, decimal_comma):
-    data = excel_csv(["name", "x_north_m", "y_east_m"], [[name, 1191900.5, 603797.25]], decimal_comma)
+    data = excel_csv(
+        ["name", "x_north_m", "y_east_m"], [[name, 1191900.5, 603797.25]], decimal_comma
+    )
     assert data.splitlines()[1].lstrip(b'"')[:1] not in b"=+-@"
     assert values(data) == [(name, 1191900.5, 603797.25, None)]
 

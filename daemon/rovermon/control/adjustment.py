@@ -140,7 +140,8 @@ class Network:
             )
         ]
         adjusted = propagate(observations.at_start, observations.at_end, *ends)
-        residuals = self._residuals(-misfit, self._covariances - adjusted, variance)
+        # What lies within the accuracy that was put in is no blunder, however good the rest is.
+        residuals = self._residuals(-misfit, self._covariances - adjusted, max(variance, 1))
         same = np.broadcast_to(np.eye(3), between.shape)
         sides = self._sides(plane, propagate(same, same, *ends) * variance)
         return Adjustment(redundancy, unit_error, points, residuals, sides)
@@ -177,7 +178,7 @@ class Network:
             tests = [
                 abs(values[row, axis]) / math.sqrt(own[axis] * variance)
                 for axis in range(parts)
-                if own[axis] > 1e-6 * prior[axis] and variance > 1e-6
+                if own[axis] > 1e-6 * prior[axis]
             ]
             names = (self._names[self._start[row]], self._names[self._end[row]])
             largest = float(max(tests)) if tests else None

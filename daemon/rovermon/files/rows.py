@@ -87,7 +87,8 @@ def _score(sample: str, separator: str) -> tuple[int, int]:
             counts.append(0 if ragged or len(row.cells) < 2 else sum(map(is_numeric, row.cells)))
     except csv.Error:
         pass  # reported by the full reading, if this is the separator
-    return sum(count > 1 for count in counts), sum(map(bool, counts))
+    with_two = sum(count > 1 for count in counts)
+    return with_two, 0 if with_two else sum(map(bool, counts))
 
 
 def _split(text: str, separator: str) -> Iterator[Row]:

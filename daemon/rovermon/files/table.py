@@ -146,7 +146,10 @@ def _headless(
         mapped = {r: find_column(c, []) for r, c in vocabulary.mapping(file.columns).items()}
         columns = {role: column for role, column in mapped.items() if column is not None}
     elif layout and not (start and _looks_like_headings(sheet.rows[start - 1], rows[0], sheet)):
-        columns = layout(rows[0].cells)
+        first = Row(rows[0].line, list(rows[0].cells))
+        if sheet.separator == SPACES:
+            _join_name(first, 0)
+        columns = layout(first.cells)
     if columns is None or not all(role in columns for role in vocabulary.required):
         roles = ", ".join(vocabulary.required)
         raise BadInput(

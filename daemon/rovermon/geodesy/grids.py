@@ -30,7 +30,7 @@ class Zone:
 
     def __str__(self) -> str:
         width = next((w for w, scale in ZONE_SCALES.items() if scale == self.scale), None)
-        detail = f"{width}°" if width else f"k={self.scale}"
+        detail = f"{width}°" if width else f"k={self.scale:.9g}"
         return f"{format_meridian(self.meridian_deg)} ({detail})"
 
     @property

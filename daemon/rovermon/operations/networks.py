@@ -29,6 +29,8 @@ from rovermon.records.codec import from_plain
 from rovermon.records.survey import Mark
 
 MAX_POINTS = 10_000
+# This project's own bound. TCVN's worked example has a side of 1.5 m, which no ratio could pass.
+_SHORTEST_JUDGED_M = 20
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,10 @@ def adjust_network(
     checks = [closure.checks[0], *_verdict(free, final, order, len(held))]
     if free.unit_error and final.unit_error and final.unit_error > 2 * free.unit_error:
         notes.append("The control points strain the network. Check their coordinates and the grid.")
+    if short := [f"{s.start}–{s.end}" for s in final.sides if s.length_m < _SHORTEST_JUDGED_M]:
+        notes.append(
+            f"These sides are under 20 m, so their relative errors are not judged: {listing(short)}."
+        )
     if len(held) == 1:
         notes.append("Only one point is held, so nothing checks it.")
     if all(point.height_kind is not HeightKind.ELLIPSOIDAL for point in control):
@@ -181,6 +187,7 @@ def _verdict(free: Adjustment, final: Adjustment, order: Order, held: int) -> It
             "Weakest height", point.name, point.sigmas_m[2] * 1000, limit_m * 1000, " mm"
         )
     sides = [side for side in final.sides if side.sigma_m > 1e-9]
+    sides = [side for side in sides if side.length_m >= _SHORTEST_JUDGED_M]
     if sides and (least := order.weakest_side):
         side = min(sides, key=lambda s: s.ratio)
         value = f"1:{side.ratio:.0f} ({side.start}–{side.end})"

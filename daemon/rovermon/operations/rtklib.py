@@ -116,10 +116,9 @@ def solve_baseline(
 def zero_baseline_checks(solved: Solved) -> list[Check]:
     """QCVN 04:2009's test of two receivers on one antenna."""
     length_m, least = solved.baseline.length_m, _ZERO_BASELINE_SATELLITES
-    is_short = length_m < ZERO_BASELINE_LIMIT_M and bool(solved.baseline.fixed)
     minutes = f"{solved.seconds // 60:.0f} min"
     return [
-        Check("Fixed length", f"{length_m * 1000:.1f} mm", "< 5 mm", is_short),
+        Check("Length", f"{length_m * 1000:.1f} mm", "< 5 mm", length_m < ZERO_BASELINE_LIMIT_M),
         Check("Duration", minutes, "≥ 60 min", solved.seconds >= ZERO_BASELINE_S),
         Check("Satellites", str(solved.satellites), f"≥ {least}", solved.satellites >= least),
         Check("PDOP", "", "< 5", None),

@@ -88,7 +88,7 @@ def known_from_files(
     notes = rows.notes + marks.notes
     by_name = {point.name: point for point in marks.points}
     if mark is None and (mark := _sole_mark(rows.points, marks.points)):
-        notes.append(f"No names agree, but every row lies on {mark} and is held against it.")
+        notes.append(f"The rows do not name a mark, but all lie on {mark} and are held against it.")
     if mark is None:
         pairs, unpaired = pair_by_name(rows.points, marks.points)
     elif (mark := clean(mark)) in by_name:
@@ -178,8 +178,9 @@ def _height_notes(pairs: list[tuple[Point, Point]]) -> list[str]:
 
 
 def _sole_mark(rows: Sequence[Point], marks: Sequence[Point]) -> str | None:
-    """A controller's log of epochs numbers its rows and does not name the mark."""
-    if len(rows) < 2 or {row.name for row in rows} & {mark.name for mark in marks}:
+    """A controller's log numbers its epochs, and a number may by chance be a mark's name too."""
+    names = {mark.name for mark in marks}
+    if len(rows) < 2 or sum(row.name in names for row in rows) * 10 > len(rows):
         return None
     nearest = min(marks, key=lambda mark: distance_m(mark, rows[0]))
     return nearest.name if all(distance_m(nearest, r) < _ON_THE_MARK_M for r in rows) else None

@@ -35,6 +35,7 @@ class Receiver:
     interval_s: float = 0.1
     time_to_fix_s: float = 1.5
     hold_s: float = 2.0  # for which a fix outlives the corrections
+    sky_interval_s: float = 1.0
     seed: int = 0
     # Faults
     biases_m: dict[int, Triple] = field(default_factory=dict)  # by station
@@ -93,7 +94,7 @@ class Receiver:
             f"GNRMC,{time},A,{place},0.0,,{moment(time_us):%d%m%y},,,A",
             f"GNGGA,{time},{place},{quality},{count:02},{dops[4:7]},{heights},{base}",
             f"GNGST,{time},,,,,{2 * sigma_m:.3f},{2 * sigma_m:.3f},{4 * sigma_m:.3f}",
-            *self._sky(dops, in_full=time_us % SECOND_US == 0),
+            *self._sky(dops, in_full=time_us % round(self.sky_interval_s * SECOND_US) == 0),
         ]
         return b"".join(map(enclose, bodies))
 

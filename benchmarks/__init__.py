@@ -1,0 +1,1 @@
+"""Measurements of the whole running product, on loopback. docs/performance.md has the results."""

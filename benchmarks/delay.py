@@ -1,0 +1,101 @@
+"""From the caster's write to the last byte of that epoch on the serial line."""
+
+import gc
+import os
+import pty
+import random
+import select
+import socket
+import time
+import tty
+from contextlib import ExitStack, contextmanager
+from itertools import cycle
+
+import numpy as np
+
+from benchmarks.rig import BASE, FRAME, fixed_receiver, month_store, pages, real_epochs, source
+from support.commands import ask, configure, daemon
+from support.outside import free_port, process, program
+from support.servers import influxdb
+
+SAMPLES = 1000
+
+
+def measure():
+    theirs = delays_ms(str2str)
+    yield "Delay, str2str", described(theirs), None
+    yield "Delay, gnssstreamer", described(delays_ms(gnssstreamer, SAMPLES // 5)), None
+    ours = delays_ms(rovermon)
+    yield "Delay, rovermon", described(ours), bool(all(ours[:2] <= theirs[:2] * (0.25, 0.5)))
+    busy = delays_ms(busy_rovermon)
+    yield "Delay, rovermon while busy", described(busy), bool(busy[2] <= theirs[2])
+
+
+def described(delays):
+    return "median {:.2f}, 95 % {:.2f}, 99 % {:.2f} ms".format(*delays)
+
+
+def str2str(port, link):
+    ends = f"-in ntrip://u:p@127.0.0.1:{port}/M -out serial://{link[5:]}:115200"
+    return process(program("str2str"), *ends.split())
+
+
+def gnssstreamer(port, link):
+    options = f"--port {link} --baudrate 115200 --cliinput 1 --input http://127.0.0.1:{port}/M"
+    options += " --rtkuser u --rtkpassword p --rtkntripversion 1.0 --rtkggaint -1"
+    return process(program("gnssstreamer"), *options.split())
+
+
+@contextmanager
+def rovermon(port, link, kinds=(), **more):
+    rovers = {"pole": {"link": link, "source": "vrs"}}
+    configure(BASE | FRAME | {"sources": {"vrs": source(port)}, "rovers": rovers} | more)
+    with daemon(), pages(more.get("data_dir", "data"), "field", *kinds):
+        yield
+        assert ask("status")["rovers"][0]["epoch"]["x_north_m"]
+
+
+@contextmanager
+def busy_rovermon(port, link):
+    influx = {"url": f"http://127.0.0.1:{(series := free_port())}", "database": "rovermon"}
+    data_dir = month_store()
+    with (
+        influxdb(series),
+        rovermon(port, link, ["month", "report"], data_dir=data_dir, influxdb=influx),
+    ):
+        yield
+        assert 0 < ask("status")["outputs"][0]["waiting"] < 2_600_000  # it was draining throughout
+
+
+def delays_ms(relay, samples=SAMPLES):
+    master, slave = pty.openpty()
+    tty.setraw(slave)
+    os.set_blocking(master, False)
+    with socket.create_server(("127.0.0.1", 0)) as server, ExitStack() as stack:
+        stack.enter_context(relay(server.getsockname()[1], os.ttyname(slave)))
+        client = stack.enter_context(server.accept()[0])
+        client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        client.recv(9999)
+        client.sendall(b"ICY 200 OK\r\n\r\n")
+        gc.disable()
+        found = list(_samples(client, master, samples + 40))[40:]
+        gc.enable()
+    os.close(master)
+    os.close(slave)
+    return np.percentile(found, [50, 95, 99])
+
+
+def _samples(client, master, count):
+    """Epochs go out at random moments, while the receiver talks at 10 Hz."""
+    receiver, chance, tenth = fixed_receiver(), random.Random(1), 0
+    for data, _ in zip(cycle(real_epochs()), range(count)):
+        due_s = time.time() + chance.uniform(0.02, 0.08)
+        while (now_s := time.time()) < due_s:
+            if tenth != (tenth := int(now_s * 10)) and select.select([], [master], [], 0)[1]:
+                os.write(master, receiver.epoch(tenth * 100_000))
+            time.sleep(max(0, min(due_s, (tenth + 1) / 10) - time.time()))
+        heard, started_s = b"", time.perf_counter()
+        client.sendall(data)
+        while not heard.endswith(data[-6:]) and select.select([master], [], [], 1)[0]:
+            heard += os.read(master, 65536)
+        yield (time.perf_counter() - started_s) * 1000

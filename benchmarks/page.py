@@ -1,0 +1,47 @@
+"""Stands in for a browser: DATA_DIR, then any of field, fleet, month and report."""
+
+import json
+import sys
+import threading
+import time
+from datetime import UTC, datetime, timedelta
+from http.client import HTTPConnection
+from pathlib import Path
+
+
+def history(days):
+    start = f"{datetime.now(UTC) - timedelta(days=days):%Y-%m-%dT%H:%M}"
+    return [
+        f"{route}?from={start}" for route in ("service", "grades", "series", "timeline", "alarms")
+    ]
+
+
+# The routes, and the pause between rounds.
+KINDS = {
+    "field": (["status?rover=pole", "rovers/pole/measurement", "rovers/pole/nearest"], 0.4),
+    "fleet": (["status"], 1.0),
+    "month": (history(30), 0),
+    "report": ([history(30)[0].replace("service", "reports/service.xlsx")], 0),
+}
+
+
+def fetch(data_dir, routes):
+    address = json.loads(Path(data_dir, "daemon.json").read_text())
+    connection = HTTPConnection(address["host"], address["port"])
+    for route in routes:
+        connection.request("GET", f"/api/{route}")
+        with connection.getresponse() as response:
+            assert response.read()
+            assert response.status == 200, route
+    connection.close()
+
+
+def keep_asking(data_dir, routes, pause_s):
+    while True:
+        fetch(data_dir, routes)
+        time.sleep(pause_s)
+
+
+if __name__ == "__main__":
+    for kind in sys.argv[2:]:
+        threading.Thread(target=keep_asking, args=(sys.argv[1], *KINDS[kind])).start()

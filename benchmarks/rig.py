@@ -1,0 +1,122 @@
+"""What the benchmarks share: real RTCM, an open page, a month's store, and the meters."""
+
+import asyncio
+import os
+import random
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+from rovermon.live.clock import host_us
+from rovermon.records.epochs import Epoch
+from rovermon.simulator import world
+from rovermon.simulator.caster import Caster
+from rovermon.simulator.history import simulated_past
+from rovermon.simulator.receiver import Receiver
+from rovermon.store import rollups, tables
+from rovermon.store.database import open_store, transaction
+from rovermon.times import DAY_US, SECOND_US
+from rovermon_drivers.rtcm.framing import Framer
+from rovermon_drivers.rtcm.observations import observation_header
+from support.commands import COMMAND
+from support.outside import ROOT, capture, process
+
+MIB = 1 << 20
+BASE = {"web": {"listen": "127.0.0.1:0"}, "simulated": True}
+FRAME = {"frame": {"datum": "broadcast", "meridian": world.MERIDIAN_DEG}}
+
+
+@cache
+def real_epochs():
+    """134 s of MSM4, about 1 kB a second. Every tenth also has the simulator's transformation."""
+    epochs, data = [], b""
+    described = b"".join(f.data for f in Caster(host_us).services["vrs"].descriptions()[2:])
+    for frame in Framer().feed(capture("rtcm/msm4.rtcm3").read_bytes()):
+        data += frame.data
+        if (header := observation_header(frame)) and not header.more_follow:
+            epochs.append(data if len(epochs) % 10 else described + data)
+            data = b""
+    return epochs
+
+
+def source(port, **more):
+    return {"host": "127.0.0.1", "port": port, "mountpoint": "M", **more}
+
+
+def fixed_receiver():
+    """Each epoch has RMC, GGA, GST, three GSA and four GSV."""
+    receiver = Receiver(host_us, world.CENTRE, time_to_fix_s=0, hold_s=1e12, sky_interval_s=0.01)
+    receiver.take(Caster(host_us).services["vrs"].descriptions()[0].data)
+    receiver.take(real_epochs()[1])
+    return receiver
+
+
+async def stream_epochs(reader, writer):
+    """A caster at 1 Hz. Each client has its own phase, so that nothing arrives in batches."""
+    if b"GET / " in await reader.readuntil(b"\r\n\r\n"):
+        return writer.write(b"SOURCETABLE 200 OK\r\n\r\nSTR;M\r\nENDSOURCETABLE\r\n")
+    writer.write(b"ICY 200 OK\r\n")
+    due_s = time.monotonic() + random.random()
+    while True:
+        for data in real_epochs():
+            await asyncio.sleep((due_s := due_s + 1) - 1 - time.monotonic())
+            writer.write(data)
+            await writer.drain()
+
+
+def pages(*kinds):
+    """Another process that asks what the open pages ask, as often."""
+    env = os.environ | {"PYTHONPATH": f"{ROOT}{os.pathsep}{ROOT / 'tests'}"}
+    return process(sys.executable, "-m", "benchmarks.page", *kinds, env=env, stderr=None)
+
+
+@contextmanager
+def metered(*pids):
+    """Gives a dict that is filled at the end: shares of one core, and resident MiB."""
+    watched, found = [psutil.Process(pid) for pid in pids], {}
+
+    def cpu_s():
+        return sum(sum(each.cpu_times()[:2]) for each in watched)
+
+    before_s, started_s = cpu_s(), time.monotonic()
+    yield found
+    found["cpu"] = (cpu_s() - before_s) / (time.monotonic() - started_s)
+    found["mib"] = sum(each.memory_info().rss for each in watched) / MIB
+
+
+def timed(*arguments, out=os.devnull):
+    """Seconds and peak MiB of one command."""
+    started_s, peak = time.monotonic(), 0
+    with Path(out).open("wb") as file:
+        running = subprocess.Popen([*COMMAND, *map(str, arguments)], stdout=file)
+    # Not rusage: its peak includes this process, from before the exec.
+    while running.poll() is None:
+        status = Path(f"/proc/{running.pid}/status").read_text()
+        peak = int(status.partition("VmHWM:")[2].partition("kB")[0] or peak)
+        time.sleep(0.005)
+    assert running.returncode == 0, arguments
+    return time.monotonic() - started_s, peak / 1024
+
+
+def month_store():
+    """Thirty days of a monitor station at 1 Hz. It is made once, beside the working folder."""
+    if not (folder := Path("..", "month").resolve()).exists():
+        now_us = host_us() // SECOND_US * SECOND_US
+        sample = Epoch(0, "pole", "vrs", "fixed", 10.64, 106.49, -0.3, 16, 0.7, 1.4, 1.0)
+        sample = sample._replace(
+            x_north_m=1176736.1, y_east_m=580767.2, height_m=2.2, mark="SIM-01"
+        )
+        sample = sample._replace(selected_source="vrs", dx_m=0.004, dy_m=-0.003, dh_m=0.008)
+        times_us = range(now_us - 30 * DAY_US, now_us, SECOND_US)
+        past = [r for r in simulated_past("pole", "SIM-01", now_us, 30) if not isinstance(r, Epoch)]
+        with open_store(folder) as db:
+            with transaction(db):
+                tables.put(db, sorted(past, key=lambda record: id(type(record))))
+                tables.put(db, (Epoch(time_us, *sample[1:]) for time_us in times_us))
+            rollups.catch_up(db)
+    return str(folder)

@@ -1,0 +1,56 @@
+import json
+
+import pytest
+
+from support.outside import free_port
+from support.servers import http_server
+from support.sites import equipment
+from support.virtual import until
+
+AT_ONCE = {"raise_s": 0, "clear_s": 0}
+
+
+@pytest.mark.real_time
+async def test_an_alarm_reaches_a_webhook_and_apprise_once_each(caplog):
+    posts = []
+
+    def answer(request, body):
+        posts.append((request.path, json.loads(body)))
+        return (503 if [path for path, _ in posts] == ["/hook-secret"] else 200), ""
+
+    with http_server(answer) as url:
+        notify = {
+            "webhook": f"{url}/hook-secret",
+            "apprise": [url.replace("http", "json") + "/apprise"],
+        }
+        async with equipment(
+            {"notify": notify, "alarms": {"stream_down": AT_ONCE}}, interval_s=0.2
+        ) as site:
+            site.caster.services["vrs"].refusal = 401
+            async with site.running():
+                await until(
+                    lambda: all(
+                        d.has_started and d.positions["alarm"] for d in site.node.deliveries
+                    )
+                )
+            site.caster.services["vrs"].refusal = None
+            async with site.running():
+                await until(lambda: sum("cleared on" in json.dumps(post) for post in posts) == 2)
+    assert [p["title"].split()[2] for path, p in posts if path == "/apprise"] == [
+        "raised",
+        "cleared",
+    ]
+    hooks = [(p["kind"], p["cause"], bool(p["cleared"])) for path, p in posts if path != "/apprise"]
+    assert hooks[-2:] == [("stream_down", "login", False), ("stream_down", "login", True)]
+    assert "hook-secret" not in caplog.text
+
+
+@pytest.mark.real_time
+async def test_an_output_that_falls_behind_raises_an_alarm():
+    influx = {"url": f"http://127.0.0.1:{free_port()}", "database": "rovermon"}
+    async with (
+        equipment({"influxdb": influx, "alarms": {"output_behind": AT_ONCE}}) as site,
+        site.running(),
+    ):
+        (alarm,) = await until(lambda: site.daemon.status()["alarms"])
+    assert (alarm["kind"], "Cannot reach InfluxDB" in alarm["message"]) == ("output_behind", True)
