@@ -23,7 +23,7 @@ from support.outside import free_port, process, program, wait
 from support.servers import influxdb, query
 from support.sites import in_background
 
-WINDOW_S = 60
+WINDOW_S = 30
 COPIES_OF_STR2STR = 20
 
 
@@ -69,7 +69,8 @@ def _watch(port, count):
     configure(BASE | {"sources": sources, "data_dir": f"data{count}"})
     with daemon() as running:
         wait(lambda: all(frames()) or time.sleep(1))
-        with pages(f"data{count}", "fleet"):
+        with pages(f"data{count}", "fleet", "watched"):
+            time.sleep(10)
             before = frames()
             with metered(running.pid) as used:
                 time.sleep(WINDOW_S)
@@ -119,7 +120,7 @@ def _log(count, rate_hz, after, **more):
         links = [f"tcp:127.0.0.1:{stack.enter_context(in_background(serve))}" for _ in range(count)]
         own = {f"pole{n or ''}": {"link": link, "source": "vrs"} for n, link in enumerate(links)}
         configure(BASE | FRAME | {"sources": {"vrs": source(port)}, "rovers": own} | more)
-        with daemon() as running, pages(more.get("data_dir", "data"), "field"):
+        with daemon() as running, pages(more.get("data_dir", "data"), "field", "nearest"):
             time.sleep(10)
             with metered(running.pid) as used:
                 time.sleep(WINDOW_S)

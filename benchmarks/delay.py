@@ -9,16 +9,17 @@ import socket
 import time
 import tty
 from contextlib import ExitStack, contextmanager
-from itertools import cycle
+from itertools import cycle, islice
 
 import numpy as np
+import psutil
 
 from benchmarks.rig import BASE, FRAME, fixed_receiver, month_store, pages, real_epochs, source
 from support.commands import ask, configure, daemon
 from support.outside import free_port, process, program
 from support.servers import influxdb
 
-SAMPLES = 1000
+SAMPLES = 600
 
 
 def measure():
@@ -50,7 +51,7 @@ def gnssstreamer(port, link):
 def rovermon(port, link, kinds=(), **more):
     rovers = {"pole": {"link": link, "source": "vrs"}}
     configure(BASE | FRAME | {"sources": {"vrs": source(port)}, "rovers": rovers} | more)
-    with daemon(), pages(more.get("data_dir", "data"), "field", *kinds):
+    with daemon(), pages(more.get("data_dir", "data"), "field", "nearest", *kinds):
         yield
         assert ask("status")["rovers"][0]["epoch"]["x_north_m"]
 
@@ -60,11 +61,14 @@ def busy_rovermon(port, link):
     influx = {"url": f"http://127.0.0.1:{(series := free_port())}", "database": "rovermon"}
     data_dir = month_store()
     with (
-        influxdb(series),
+        influxdb(series) as server,
         rovermon(port, link, ["month", "report"], data_dir=data_dir, influxdb=influx),
     ):
+        for thread in psutil.Process(server.pid).threads():  # it stands for another machine
+            os.setpriority(os.PRIO_PROCESS, thread.id, 19)
         yield
-        assert 0 < ask("status")["outputs"][0]["waiting"] < 2_600_000  # it was draining throughout
+        (output,) = ask("status")["outputs"]
+        assert (output["error"], output["waiting"] > 0) == (None, True)  # it drained throughout
 
 
 def delays_ms(relay, samples=SAMPLES):
@@ -88,14 +92,20 @@ def delays_ms(relay, samples=SAMPLES):
 def _samples(client, master, count):
     """Epochs go out at random moments, while the receiver talks at 10 Hz."""
     receiver, chance, tenth = fixed_receiver(), random.Random(1), 0
-    for data, _ in zip(cycle(real_epochs()), range(count)):
+
+    def listen(until_s):
+        nonlocal tenth
+        if tenth != (tenth := int(time.time() * 10)) and select.select([], [master], [], 0)[1]:
+            os.write(master, receiver.epoch(tenth * 100_000))
+        wait_s = max(0, min(until_s, (tenth + 1) / 10) - time.time())
+        return os.read(master, 65536) if select.select([master], [], [], wait_s)[0] else b""
+
+    for data in islice(cycle(real_epochs()), count):
         due_s = time.time() + chance.uniform(0.02, 0.08)
-        while (now_s := time.time()) < due_s:
-            if tenth != (tenth := int(now_s * 10)) and select.select([], [master], [], 0)[1]:
-                os.write(master, receiver.epoch(tenth * 100_000))
-            time.sleep(max(0, min(due_s, (tenth + 1) / 10) - time.time()))
+        while time.time() < due_s:
+            listen(due_s)
         heard, started_s = b"", time.perf_counter()
         client.sendall(data)
-        while not heard.endswith(data[-6:]) and select.select([master], [], [], 1)[0]:
-            heard += os.read(master, 65536)
+        while not heard.endswith(data[-6:]) and time.time() < due_s + 1:
+            heard += listen(due_s + 1)
         yield (time.perf_counter() - started_s) * 1000

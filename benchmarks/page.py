@@ -1,4 +1,4 @@
-"""Stands in for a browser: DATA_DIR, then any of field, fleet, month and report."""
+"""Stands in for a browser: DATA_DIR, then the kinds of request to repeat."""
 
 import json
 import sys
@@ -18,8 +18,10 @@ def history(days):
 
 # The routes, and the pause between rounds.
 KINDS = {
-    "field": (["status?rover=pole", "rovers/pole/measurement", "rovers/pole/nearest"], 0.4),
-    "fleet": (["status"], 1.0),
+    "field": (["status?rover=pole"], 0.5),
+    "nearest": (["rovers/pole/nearest"], 10),
+    "fleet": (["status?brief"], 1),
+    "watched": (["status"], 5),
     "month": (history(30), 0),
     "report": ([history(30)[0].replace("service", "reports/service.xlsx")], 0),
 }

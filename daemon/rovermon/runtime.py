@@ -1,5 +1,7 @@
 """The daemon as a process: the node, its outputs and its pages, started and stopped together."""
 
+import selectors
+import time
 import asyncio
 import gc
 import logging
@@ -26,6 +28,7 @@ T = TypeVar("T")
 
 # How long a report or a query in another thread may keep the relay from the interpreter.
 _SWITCH_INTERVAL_S = 0.0002
+_MANY_SOURCES, _BATCH_S = 20, 0.05
 
 
 class Output(Protocol):
@@ -66,12 +69,28 @@ async def serve(config: Config) -> None:
             _tell_systemd("STOPPING=1")
 
 
-def run_until_stopped(work: Coroutine[Any, Any, T]) -> T | None:
+def run_daemon(config: Config) -> None:
+    only_watches = not config.rovers and len(config.sources) > _MANY_SOURCES
+    run_until_stopped(serve(config), in_batches=only_watches)
+
+
+class _Batching(selectors.DefaultSelector):
+    """Lets data gather while the loop is idle: waking up costs more than reading a stream."""
+
+    def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, int]]:
+        if timeout == 0:
+            return super().select(0)
+        time.sleep(_BATCH_S)
+        return super().select(timeout and max(0, timeout - _BATCH_S))
+
+
+def run_until_stopped(work: Coroutine[Any, Any, T], in_batches: bool = False) -> T | None:
     """None after SIGTERM or Ctrl-C, which cancel the work and let it clean up."""
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     _allow_many_connections()
     # aiomqtt cannot use the proactor loop that Windows starts by default.
-    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+    selector = _Batching() if in_batches else None
+    with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(selector)) as runner:
         loop = runner.get_loop()
         task = loop.create_task(work)
 

@@ -7,7 +7,7 @@ import pytest
 from rovermon.operations.history import series
 from rovermon.operations.service import Period, figures
 from rovermon.records.epochs import Epoch
-from rovermon.records.monitoring import Alarm
+from rovermon.records.monitoring import Alarm, Trial
 from rovermon.store import rollups, tables
 from rovermon.store.database import open_store, transaction
 from rovermon.times import DAY_US, FOREVER_US, HOUR_US, MINUTE_US, SECOND_US
@@ -86,3 +86,32 @@ def test_thinning_waits_for_the_outputs_and_keeps_the_figures():
         while rollups.thin(db, day.to_us, FOREVER_US):
             rollups.catch_up(db)
         assert (len(list(tables.select(db, Epoch))), figures(db, day)) == (120, before)
+
+
+@pytest.mark.parametrize(
+    ("odd_ones", "grade"),
+    [
+        ([(60, 0.02, 0.03)] * 9 + [(None, None, None)], 1),
+        ([(61, 0.0, 0.0), (9, 0.021, 0.0)], 2),
+        ([(9, 0.0, 0.05)] * 2, 2),
+        ([(181, 0.0, 0.0), (9, 0.031, 0.0), (9, 0.0, -0.051)], 3),
+        ([(None, None, None)] * 3 + [(9, 0.11, 0.0)], 4),
+    ],
+)
+def test_the_grade_of_ten_trials(odd_ones, grade):
+    outcomes = (odd_ones + [(9, 0.0, 0.0)] * 10)[:10]
+    trials = [
+        Trial(START_US + at, "r", "vrs", "M", 0.05, seconds, dx_m, dx_m and 0.0, dh_m)
+        for at, (seconds, dx_m, dh_m) in enumerate(outcomes)
+    ]
+    with open_store(Path("data")) as db:
+        tables.put(db, trials)
+        (row,) = figures(db, Period(START_US, START_US + HOUR_US))
+    fixed = [outcome for outcome in outcomes if outcome[0]]
+    assert (row["grade"], row["false_fixes"], row["failed_trials"]) == (
+        grade,
+        grade == 4,
+        10 - len(fixed),
+    )
+    worst = [max(abs(outcome[axis]) for outcome in fixed) for axis in range(3)]
+    assert [row["time_to_fix_95_s"], row["plan_95_m"], row["height_95_m"]] == pytest.approx(worst)

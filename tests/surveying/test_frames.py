@@ -138,18 +138,20 @@ def test_the_grid_runs_from_its_north_west_corner():
 @given(st.floats(0, 3), st.floats(0, 3))
 def test_each_interpolation_reproduces_its_own_kind_of_surface(row, column):
     def nodes(surface):
-        return [surface(r, c) for r in range(4) for c in range(4)]
+        return [(surface(r, c), 0, 0) for r in range(4) for c in range(4)]
 
     for method, surface in enumerate(
         [lambda r, c: 1 + r * c - c, lambda r, c: r * r * c * c - 2 * r]
     ):
-        assert interpolate(nodes(surface), row, column, method) == pytest.approx(
+        assert interpolate(nodes(surface), row, column, method)[0] == pytest.approx(
             surface(row, column), abs=1e-9
         )
     values = np.sin(np.arange(16.0)).reshape(4, 4)
     along = CubicSpline(range(4), values, axis=1, bc_type="natural")(column)
     expected = CubicSpline(range(4), along, bc_type="natural")(row)
-    assert interpolate(list(values.flat), row, column, 2) == pytest.approx(expected, abs=1e-9)
+    assert interpolate([(0, 0, v) for v in values.flat], row, column, 2)[2] == pytest.approx(
+        expected, abs=1e-9
+    )
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ def run(call: Call) -> None:
     """Start the daemon and its pages."""
     import logging
 
-    from rovermon.runtime import run_until_stopped, serve
+    from rovermon.runtime import run_daemon
 
     class Translated(logging.Formatter):
         def formatMessage(self, record: logging.LogRecord) -> str:
@@ -26,7 +26,7 @@ def run(call: Call) -> None:
     (handler := logging.StreamHandler()).setFormatter(Translated())
     logging.basicConfig(handlers=[handler])
     logging.getLogger("rovermon").setLevel(logging.INFO)
-    run_until_stopped(serve(config))
+    run_daemon(config)
 
 
 @click.command()

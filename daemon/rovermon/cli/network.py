@@ -59,8 +59,8 @@ def baseline(call: Call, first: Path, second: Path, output: Path | None, **how: 
 @common
 def zero(call: Call, first: Path, second: Path, nav: tuple[Path, ...], mask: int) -> bool:
     """Test two receivers that shared one antenna, with RTKLIB."""
-    from rovermon.operations.network_documents import describe_rules
     from rovermon.operations.rtklib import Station, solve_baseline, zero_baseline_checks
+    from rovermon.operations.rules import describe_rules
     from rovermon.reports.static import rules_table
 
     solved = solve_baseline(Station("1", first, 0), Station("2", second, 0), nav, mask)

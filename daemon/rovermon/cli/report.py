@@ -88,7 +88,7 @@ def service(call: Call, start: str | None, end: str | None, by: str, output: Pat
 @common
 def static(call: Call, output: Path | None) -> None:
     """The field book and the summary of the static observations."""
-    from rovermon.operations.network_documents import describe_static
+    from rovermon.operations.rules import describe_static
     from rovermon.records.survey import StaticObservation
     from rovermon.reports.static import static_report
     from rovermon.store import tables

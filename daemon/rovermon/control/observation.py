@@ -1,11 +1,10 @@
 """Follows one static observation and holds it against its order."""
 
 import math
+import string
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from rovermon.control.standards import TCVN, Check, Order
 from rovermon.geodesy.heights import READING_TOLERANCE_M
@@ -14,6 +13,7 @@ from rovermon_drivers.nmea.sky import Satellite
 
 _LONGEST_STEP_S = 61  # a longer pause between epochs is a gap, and is not observing time
 _MASK_MARGIN_DEG = 2
+_SESSIONS = string.digits + string.ascii_uppercase
 
 
 @dataclass
@@ -141,6 +141,8 @@ def gdop(satellites: Sequence[Satellite]) -> float | None:
     angles = [(s.elevation_deg, s.azimuth_deg) for s in satellites if s.azimuth_deg is not None]
     if len(angles) < 4:
         return None
+    import numpy as np  # here, because most daemons never need its memory
+
     up, round_ = np.radians(np.array(angles, float)).T
     design = np.column_stack(
         [np.cos(up) * np.cos(round_), np.cos(up) * np.sin(round_), np.sin(up), np.ones_like(up)]
@@ -152,4 +154,4 @@ def file_stem(mark: str, day_of_year: int, number: int) -> str:
     """QCVN's xxxxddds. A mark with fewer than four digits lends its letters."""
     digits = "".join(c for c in mark if c in "0123456789")
     plain = digits if len(digits) >= 4 else "".join(c for c in mark if c.isascii() and c.isalnum())
-    return f"{plain.upper()[-4:]:0>4}{day_of_year:03}{np.base_repr(number, 36)}"
+    return f"{plain.upper()[-4:]:0>4}{day_of_year:03}{_SESSIONS[number] if number < 36 else number}"

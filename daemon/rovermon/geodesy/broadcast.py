@@ -100,9 +100,8 @@ class Broadcast:
 
     def _check_area(self, point: Geodetic) -> None:
         # A full extent either way covers every reading of where the origin lies.
-        here = (point.lat_deg, point.lon_deg)
-        area = zip(here, self.datum.area_origin_deg, self.datum.area_extent_deg, strict=True)
-        if any(extent and abs(angle - origin) > extent for angle, origin, extent in area):
+        (lat_deg, lon_deg), (north, east) = self.datum.area_origin_deg, self.datum.area_extent_deg
+        if 0 < north < abs(point.lat_deg - lat_deg) or 0 < east < abs(point.lon_deg - lon_deg):
             raise NoCoordinates(_OUTSIDE)
 
     @cached_property
@@ -133,16 +132,11 @@ def _residual_at(grid: Residuals, north: float, east: float) -> Triple:
     column = 1.5 + (east - grid.origin[1]) / grid.spacing[1]
     if not (0 <= row <= 3 and 0 <= column <= 3):
         raise NoCoordinates(_OUTSIDE)
-
-    def component(axis: int, used: bool, method: int) -> float:
-        nodes = [node[axis] for node in grid.nodes]
-        return grid.mean[axis] + interpolate(nodes, row, column, method) if used else 0.0
-
-    return (
-        component(0, grid.horizontal, grid.horizontal_interpolation),
-        component(1, grid.horizontal, grid.horizontal_interpolation),
-        component(2, grid.vertical, grid.vertical_interpolation),
-    )
+    d_north, d_east, d_height = interpolate(grid.nodes, row, column, grid.horizontal_interpolation)
+    if grid.vertical_interpolation != grid.horizontal_interpolation:
+        d_height = interpolate(grid.nodes, row, column, grid.vertical_interpolation)[2]
+    plan = (grid.mean[0] + d_north, grid.mean[1] + d_east) if grid.horizontal else (0.0, 0.0)
+    return (*plan, grid.mean[2] + d_height if grid.vertical else 0.0)
 
 
 def _whole_seconds(degrees: float) -> float:

@@ -3,41 +3,50 @@
 from collections.abc import Callable, Sequence
 
 from rovermon.geodesy.points import NoCoordinates
+from rovermon.geodesy.proj import Triple
+
+Weights = tuple[float, float, float, float]  # of the four nodes along one axis
 
 
-def _linear(v: Sequence[float], at: float) -> float:
-    left = min(int(at), 2)
-    return v[left] + (at - left) * (v[left + 1] - v[left])
+def _linear(at: float) -> Weights:
+    if at < 1:
+        return 1 - at, at, 0, 0
+    return (0, 2 - at, at - 1, 0) if at < 2 else (0, 0, 3 - at, at - 2)
 
 
-def _quadratic(v: Sequence[float], at: float) -> float:
+def _quadratic(at: float) -> Weights:
     """The parabola through the three nearest nodes."""
-    mid = 1 if at < 1.5 else 2
-    t = at - mid
-    slope, bend = (v[mid + 1] - v[mid - 1]) / 2, (v[mid + 1] + v[mid - 1]) / 2 - v[mid]
-    return v[mid] + t * (slope + t * bend)
+    t = at - (1 if at < 1.5 else 2)
+    three = (t * (t - 1) / 2, 1 - t * t, t * (t + 1) / 2)
+    return (*three, 0) if at < 1.5 else (0, *three)
 
 
-def _spline(v: Sequence[float], at: float) -> float:
+# The second derivative of the natural spline at each node, as weights.
+_CURVATURES = ((0, 0, 0, 0), (1.6, -3.6, 2.4, -0.4), (-0.4, 2.4, -3.6, 1.6), (0, 0, 0, 0))
+
+
+def _spline(at: float) -> Weights:
     """The natural cubic spline through all four."""
-    first, second = v[0] - 2 * v[1] + v[2], v[1] - 2 * v[2] + v[3]
-    curvature = (0.0, (8 * first - 2 * second) / 5, (8 * second - 2 * first) / 5, 0.0)
     left = min(int(at), 2)
     t = at - left
-    bend = (2 - t) * curvature[left] + (1 + t) * curvature[left + 1]
-    return _linear(v, at) - t * (1 - t) * bend / 6
+    a, b, c, d = (
+        straight - t * (1 - t) * ((2 - t) * before + (1 + t) * after) / 6
+        for straight, before, after in zip(_linear(at), *_CURVATURES[left : left + 2], strict=True)
+    )
+    return a, b, c, d
 
 
-_METHODS: dict[int, Callable[[Sequence[float], float], float]] = {
-    0: _linear,
-    1: _quadratic,
-    2: _spline,
-}
+_METHODS: dict[int, Callable[[float], Weights]] = {0: _linear, 1: _quadratic, 2: _spline}
 
 
-def interpolate(nodes: Sequence[float], row: float, column: float, method: int) -> float:
+def interpolate(nodes: Sequence[Triple], row: float, column: float, method: int) -> Triple:
     """`row` and `column` run from 0 to 3 over the 16 nodes, which are listed row by row."""
-    if method not in _METHODS:
+    if (weights := _METHODS.get(method)) is None:
         raise NoCoordinates("The caster asks for an unknown interpolation. Tell its operator.")
-    along = _METHODS[method]
-    return along([along(nodes[start : start + 4], column) for start in (0, 4, 8, 12)], row)
+    across = [(at, weight) for at, weight in enumerate(weights(column)) if weight]
+    north = east = up = 0.0
+    for start, down in zip((0, 4, 8, 12), weights(row), strict=True):
+        for at, along in across if down else ():
+            (n, e, u), weight = nodes[start + at], down * along
+            north, east, up = north + weight * n, east + weight * e, up + weight * u
+    return north, east, up

@@ -85,6 +85,8 @@ class FixWatch:
         return max(self._satellites, default=None)
 
     def read(self, reading: Reading) -> None:
+        if self._rover.state != "live":
+            return  # the last epoch before a link broke, whose loss is already on record
         was_fixed, self._fixed = self._fixed, reading.epoch.solution == "fixed"
         if self._fixed:
             self._satellites.append(reading.epoch.satellites or 0)

@@ -1,5 +1,6 @@
 """The present state as plain values: for `status`, the pages, Prometheus and MQTT."""
 
+from functools import lru_cache
 from dataclasses import asdict
 from typing import Any
 
@@ -13,7 +14,7 @@ from rovermon.live.static import StaticSession
 from rovermon.live.stream import Stream
 from rovermon.live.warnings import baseline_m, frame_warnings, receiver_warnings, stream_warnings
 from rovermon.live.watch import missing_messages
-from rovermon.operations.network_documents import describe_static
+from rovermon.operations.rules import describe_static
 from rovermon.records.codec import published
 from rovermon.times import SECOND_US, iso
 
@@ -26,13 +27,15 @@ _NO_RAW_DATA = (
     "Turn them on, or log them in the receiver itself."
 )
 
+_geodetic = lru_cache(maxsize=4096)(WGS84.geodetic)
 
-def node_status(node: Node, rover_name: str | None = None) -> Document:
-    """With a rover's name, only what concerns that rover."""
+
+def node_status(node: Node, rover_name: str | None = None, brief: bool = False) -> Document:
+    """With a rover's name, only what concerns that rover. `brief` leaves out watched sources."""
     config, clock = node.config, node.clock
     rovers = [node.rover(rover_name)] if rover_name else list(node.rovers.values())
     streams = [rover.stream for rover in rovers if rover.stream]
-    streams += [] if rover_name else node.watches.streams
+    streams += [] if rover_name or brief else node.watches.streams
     unreported = sum(stream.health.unreported_bytes for stream in node.streams())
     return {
         "node": config.node,
@@ -63,7 +66,7 @@ def stream_status(stream: Stream, node_name: str) -> Document:
     bytes_per_s, rates_hz = health.rates() if is_streaming else (None, {})
     base = None
     if reference.base:
-        place = WGS84.geodetic(reference.base.ecef_m)
+        place = _geodetic(reference.base.ecef_m)
         base = {
             **vars(reference.base),
             "lat_deg": place.lat_deg,
@@ -102,6 +105,7 @@ def rover_status(node: Node, rover: Rover) -> Document:
     setup, frame = rover.tracker.setup, node.config.working_frame
     located = reading.located if reading else None
     position = reading.fix.position if reading else rover.position
+    measurement = node.measurements.get(rover.name)
     return {
         "node": node.config.node,
         "rover": rover.name,
@@ -120,6 +124,7 @@ def rover_status(node: Node, rover: Rover) -> Document:
         "bad_sentences": rover.tracker.reader.bad_sentences,
         "dropped_correction_epochs": rover.connection.backlog.dropped_epochs,
         "refixing": rover.withholding,
+        "measurement": measurement.id if measurement else None,
         "measuring": rover.claimed.is_set(),
     }
 

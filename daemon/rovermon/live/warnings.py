@@ -1,5 +1,6 @@
 """What could make a rover's numbers wrong although nothing has failed."""
 
+from functools import lru_cache
 import math
 from collections.abc import Collection, Iterator
 
@@ -15,6 +16,8 @@ SINGLE_BASE_REACH_M = 25_000  # Circular 03/2020/TT-BTNMT, article 21
 _FINE_DECIMALS = 6
 _NETWORK_MESSAGES = frozenset({1014, 1015, 1016, 1017, 1030, 1031, 1032, 1034, 1035})
 _ZONE_MARGIN_DEG = 0.5  # provinces reach a little beyond their zone
+
+_cartesian = lru_cache(maxsize=4096)(WGS84.cartesian)
 
 
 def receiver_warnings(reading: Reading) -> list[str]:
@@ -42,7 +45,7 @@ def baseline_m(stream: Stream) -> float | None:
     if station is None or p is None or p.lat_deg is None or p.lon_deg is None:
         return None
     here = Geodetic(p.lat_deg, p.lon_deg, p.ellipsoidal_height_m or p.altitude_m or 0.0)
-    return math.dist(WGS84.cartesian(here), station.ecef_m)
+    return math.dist(_cartesian(here), station.ecef_m)
 
 
 def stream_warnings(stream: Stream) -> list[str]:

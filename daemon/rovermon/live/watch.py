@@ -1,5 +1,6 @@
 """Sources that are watched with no rover."""
 
+from functools import lru_cache
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,6 +15,7 @@ from rovermon_drivers.nmea.writing import standing_position
 from rovermon_drivers.ntrip.errors import NtripError
 
 _STAGGER_S = 0.004  # thousands of connections at once would overflow a caster's listen queue
+_GGA_STEP_US = 5_000_000
 _TABLE_AFTER_S = 5.0
 _TABLE_EVERY_S = 3600.0
 _FAIR_WAIT_S = 120.0  # of streaming, before an advertised message counts as missing
@@ -65,4 +67,5 @@ def missing_messages(stream: Stream) -> list[int] | None:
 
 
 def _standing_at(place: tuple[float, float, float], clock: Clock) -> Callable[[], Position]:
-    return lambda: standing_position(clock.now_us(), *place)
+    at = lru_cache(maxsize=1)(lambda time_us: standing_position(time_us, *place))
+    return lambda: at(clock.now_us() // _GGA_STEP_US * _GGA_STEP_US)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from rovermon.operations.service import Period
+from rovermon.operations.service import PLAN_SQUARED, Period
 from rovermon.records.codec import published
 from rovermon.records.monitoring import Alarm, Event
 from rovermon.store import tables
@@ -26,9 +26,9 @@ def series(db: Database, period: Period, source: str | None, mark: str | None) -
     count = -(-(period.to_us - start_us) // step_us)
     step = f"(time_us - {start_us:d}) / {step_us:d}"
     by_minute = step_us < HOUR_US
-    trials = f"trials WHERE time_us >= {period.from_us:d} AND time_us < {period.to_us:d}"
     of_source, of_mark = "(:source IS NULL OR source = :source)", "(:mark IS NULL OR mark = :mark)"
     wanted = {"source": source, "mark": mark}
+    trials = f"{period.trials} AND {of_source} AND {of_mark}"
     queries = {
         ("dx_m", "dy_m", "dh_m"): (
             "sum(sum_dx_m) / sum(checked), sum(sum_dy_m) / sum(checked), "
@@ -36,7 +36,7 @@ def series(db: Database, period: Period, source: str | None, mark: str | None) -
             f"FROM ({period.rollups('solution_rollups', by_minute)}) "
             f"WHERE checked AND {of_source} AND {of_mark}"
         ),
-        ("time_to_fix_s",): f"avg(time_to_fix_s) FROM {trials} AND {of_source} AND {of_mark}",
+        ("time_to_fix_s",): f"avg(time_to_fix_s) FROM {trials}",
         ("latency_s", "availability"): (
             "sum(sum_latency_s) / sum(latencies), sum(streaming_s) / sum(observed_s) "
             f"FROM ({period.rollups('health_rollups', by_minute)}) WHERE {of_source}"
@@ -50,16 +50,11 @@ def series(db: Database, period: Period, source: str | None, mark: str | None) -
                 found[own] = defaultdict(lambda: [None] * count)
             for name, value in zip(names, values, strict=True) if own in found else ():
                 found[own][name][at] = value and round(value, 4)
-    scatter = db.execute(
-        f"SELECT source, round(dx_m, 4), round(dy_m, 4) FROM {trials} AND dx_m IS NOT NULL "
-        f"AND {of_source} AND {of_mark}",
-        wanted,
-    ).fetchall()
     return {
         "step_s": step_us // 1_000_000,
         "time_s": [(start_us + at * step_us) // 1_000_000 for at in range(count)],
         "sources": found,
-        "scatter": _thinned(scatter),
+        "scatter": _scatter(db, f"{trials} AND dx_m IS NOT NULL", wanted),
     }
 
 
@@ -100,9 +95,11 @@ def causes(db: Database, period: Period) -> list[dict[str, Any]]:
     return [{"source": source, "cause": cause, "count": count} for source, cause, count in rows]
 
 
-def _thinned(points: list[tuple[str, float, float]]) -> list[tuple[str, float, float]]:
+def _scatter(db: Database, trials: str, wanted: dict[str, str | None]) -> list[Any]:
     """An even sample, and the worst points whatever the sample would have left out."""
-    if len(points) <= _MOST_SCATTER:
-        return points
-    ranked = sorted(points, key=lambda point: -(point[1] ** 2 + point[2] ** 2))
-    return ranked[:100] + ranked[100 :: len(ranked) // _MOST_SCATTER + 1]
+    (count,) = db.execute(f"SELECT count(*) FROM {trials}", wanted).fetchone()
+    # Hashed, because the sources take turns: every third trial would be the same source's.
+    sample = f"seq * 2654435761 / 65536 % {count // _MOST_SCATTER + 1} = 0"
+    worst = f"seq IN (SELECT seq FROM {trials} ORDER BY {PLAN_SQUARED} DESC LIMIT 100)"
+    query = f"SELECT source, round(dx_m, 4), round(dy_m, 4) FROM {trials} AND ({sample} OR {worst})"
+    return db.execute(query, wanted).fetchall()

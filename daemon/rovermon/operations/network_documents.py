@@ -1,16 +1,13 @@
-"""Static observations, and checked and adjusted networks, as JSON."""
+"""Checked and adjusted networks, as JSON."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from rovermon.control.adjustment import AdjustedPoint, Adjustment
 from rovermon.control.baselines import Baseline
 from rovermon.control.closure import Closure, NetworkCheck
-from rovermon.control.standards import Check
 from rovermon.geodesy.points import HeightKind, Point
 from rovermon.operations.networks import AdjustedNetwork
-from rovermon.records.codec import published
-from rovermon.records.survey import StaticObservation
+from rovermon.operations.rules import describe_rules
 
 
 def describe_check(found: NetworkCheck) -> dict[str, Any]:
@@ -47,18 +44,6 @@ def describe_network(network: AdjustedNetwork) -> dict[str, Any]:
 
 def describe_baseline(baseline: Baseline) -> dict[str, Any]:
     return _renamed(baseline) | {"length_m": baseline.length_m}
-
-
-def describe_static(record: StaticObservation) -> dict[str, Any]:
-    values = published(record, "") | {"checks": describe_rules(record.checks)}
-    del values["node"]
-    return values | {"pass": all(check.passed is not False for check in record.checks)}
-
-
-def describe_rules(checks: Iterable[Check]) -> list[dict[str, Any]]:
-    return [
-        {"rule": c.rule, "value": c.value, "required": c.required, "pass": c.passed} for c in checks
-    ]
 
 
 def _ends(baseline: Baseline) -> dict[str, Any]:

@@ -90,8 +90,9 @@ def adjust_network(
     if free.unit_error and final.unit_error and final.unit_error > 2 * free.unit_error:
         notes.append("The control points strain the network. Check their coordinates and the grid.")
     if short := [f"{s.start}–{s.end}" for s in final.sides if s.length_m < _SHORTEST_JUDGED_M]:
+        names = listing(short)
         notes.append(
-            f"These sides are under 20 m, so their relative errors are not judged: {listing(short)}."
+            f"These sides are under 20 m, so their relative errors are not judged: {names}."
         )
     if len(held) == 1:
         notes.append("Only one point is held, so nothing checks it.")

@@ -44,8 +44,8 @@ class Daemon:
     def config(self) -> Config:
         return self.node.config
 
-    def status(self, rover: str | None = None) -> dict[str, Any]:
-        status = node_status(self.node, rover)
+    def status(self, rover: str | None = None, brief: bool = False) -> dict[str, Any]:
+        status = node_status(self.node, rover, brief)
         if self.hub and rover is None:
             fleet = self.hub.fleet()
             status["streams"] += fleet["streams"]

@@ -25,7 +25,8 @@ _ROVER = "/api/rovers/{rover:[^/]+}"
 
 @routes.get("/api/status")
 async def status(request: web.Request) -> web.StreamResponse:
-    return reply(request, await _status(request.app[DAEMON], request.query.get("rover")))
+    rover, brief = request.query.get("rover"), "brief" in request.query
+    return reply(request, await _status(request.app[DAEMON], rover, brief))
 
 
 @routes.get("/metrics")
@@ -129,9 +130,9 @@ def _rover(request: web.Request) -> Rover:
     return request.app[DAEMON].node.rover(request.match_info["rover"])
 
 
-async def _status(daemon: Daemon, rover: str | None) -> dict[str, Any]:
+async def _status(daemon: Daemon, rover: str | None, brief: bool = False) -> dict[str, Any]:
     fleet_alarms = await daemon.stored(history.fleet_alarms) if daemon.hub and not rover else []
-    document = daemon.status(rover)
+    document = daemon.status(rover, brief)
     document["alarms"] += fleet_alarms
     return document
 

@@ -11,7 +11,6 @@ from rovermon_drivers.nmea.sentences import (
     InView,
     Position,
     Precision,
-    Sentence,
     parse,
 )
 
@@ -51,14 +50,16 @@ class NmeaReader:
 
     def feed(self, data: bytes) -> list[Position | Fix]:
         events: list[Position | Fix] = []
-        for body in self._framer.feed(data):
-            self.sentences += 1
+        self.sentences += len(bodies := self._framer.feed(data))
+        for body in bodies:
             try:
                 sentence = parse(body)
             except ValueError:
                 self._malformed += 1
                 continue
-            if sentence is not None and (opened := self._take(sentence)):
+            if isinstance(sentence, (InView, Geometry)):
+                self._attach(sentence)
+            elif sentence is not None and (opened := self._take(sentence)):
                 events += self._release()
                 events.append(opened)
         return events + self._release()
@@ -73,12 +74,12 @@ class NmeaReader:
         self._date_held()
         return self._release()
 
-    def _take(self, sentence: Sentence) -> Position | None:
+    def _take(self, sentence: Position | Clock | Precision) -> Position | None:
         if isinstance(sentence, Position):
             return self._take_position(sentence)
         if isinstance(sentence, Clock):
             self._take_clock(sentence)
-        elif not isinstance(sentence, Precision) or self._note_time(sentence.ms_of_day):
+        elif self._note_time(sentence.ms_of_day):
             self._attach(sentence)
         return None
 

@@ -6,9 +6,10 @@ number of decimals, and costs 30 µs a sentence or more. The tests use it as the
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
+from functools import lru_cache
+from typing import NamedTuple
 
 from rovermon_drivers.nmea.framing import enclose
 
@@ -42,8 +43,7 @@ _NO_DOP = 99.0  # u-blox writes 99.99 for "not computed"
 _MOST_FIELDS = 21
 
 
-@dataclass(frozen=True, slots=True)
-class Position:
+class Position(NamedTuple):
     """GGA or GNS."""
 
     ms_of_day: int | None
@@ -82,8 +82,7 @@ class Position:
         return enclose("GPGGA," + ",".join(fields))
 
 
-@dataclass(frozen=True, slots=True)
-class Clock:
+class Clock(NamedTuple):
     """RMC or ZDA."""
 
     ms_of_day: int
@@ -91,8 +90,7 @@ class Clock:
     marks_epoch: bool  # RMC does; Trimble stamps ZDA with the time of sending
 
 
-@dataclass(frozen=True, slots=True)
-class Precision:
+class Precision(NamedTuple):
     """GST: the receiver's own estimate of one standard deviation."""
 
     ms_of_day: int
@@ -101,8 +99,7 @@ class Precision:
     up_m: float | None
 
 
-@dataclass(frozen=True, slots=True)
-class Geometry:
+class Geometry(NamedTuple):
     """GSA: one constellation's satellites in use, and the dilution of precision."""
 
     system: str  # the talker, then the system number where NMEA 4.10 gives it
@@ -112,8 +109,7 @@ class Geometry:
     vdop: float | None
 
 
-@dataclass(frozen=True, slots=True)
-class InView:
+class InView(NamedTuple):
     """GSV, left as text: it is most of the stream and is rarely looked at."""
 
     body: str
@@ -127,11 +123,19 @@ def parse(body: str) -> Sentence | None:
     kind = body[2:6]
     if kind == "GSV,":
         return InView(body)
-    parser = _PARSERS.get(kind)
+    return _repeating(body) if kind == "GSA," else _from_fields(body)
+
+
+def _from_fields(body: str) -> Sentence | None:
+    parser = _PARSERS.get(body[2:6])
     if parser is None or body[0] == "P":
         return None
     fields = body.split(",")
     return parser(fields + [""] * (_MOST_FIELDS - len(fields)), body)
+
+
+# The satellites in use stay the same for minutes.
+_repeating = lru_cache(maxsize=512)(_from_fields)
 
 
 def _gga(f: list[str], body: str) -> Position:
@@ -172,20 +176,24 @@ def _rmc(f: list[str], _: str) -> Clock | None:
         return None
     if len(f[9]) != 6:
         raise ValueError("not a date")
-    return _clock(f[1], 2000 + int(f[9][4:]), int(f[9][2:4]), int(f[9][:2]), True)
+    day = _day("20" + f[9][4:], f[9][2:4], f[9][:2])
+    return Clock(_ms_of_day(f[1]), day, True) if day else None
 
 
 def _zda(f: list[str], _: str) -> Clock | None:
-    return _clock(f[1], int(f[4]), int(f[3]), int(f[2]), False) if all(f[1:5]) else None
+    day = _day(f[4], f[3], f[2]) if all(f[1:5]) else None
+    return Clock(_ms_of_day(f[1]), day, False) if day else None
 
 
-def _clock(time: str, year: int, month: int, day: int, marks_epoch: bool) -> Clock | None:
+@lru_cache(maxsize=4)
+def _day(*texts: str) -> date | None:
+    year, month, day = map(int, texts)
     # Until it has the date, a receiver counts from 1980, which RMC writes as "80".
     if not 2000 <= year < 2080:
         return None
     if not (1 <= month <= 12 and 1 <= day <= 31):
         raise ValueError("not a date")
-    return Clock(_ms_of_day(time), date(year, month, day), marks_epoch)
+    return date(year, month, day)
 
 
 def _gst(f: list[str], _: str) -> Precision | None:
@@ -209,6 +217,7 @@ _PARSERS: dict[str, Callable[[list[str], str], Sentence | None]] = {
 }
 
 
+@lru_cache(maxsize=16)  # each of an epoch's sentences repeats it
 def _ms_of_day(text: str) -> int:
     if not (match := _TIME.fullmatch(text)):
         raise ValueError("not a time")
@@ -224,6 +233,7 @@ def _angle(text: str, side: str, sides: tuple[str, str], limit_deg: float) -> fl
     return degrees if side == sides[0] else -degrees
 
 
+@lru_cache(maxsize=256)
 def _number(text: str) -> float | None:
     if not text:
         return None

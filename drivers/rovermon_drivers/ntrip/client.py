@@ -14,7 +14,8 @@ from rovermon_drivers.ntrip.transport import BadCertificate, reach
 from rovermon_drivers.rtcm.framing import Frame, Framer
 from rovermon_drivers.tasks import first_of, wait_for
 
-SILENCE_S = 9.0
+SILENCE_S = 9.5
+_SLACK_S = 2.5  # moving the deadline for every frame would be a tenth of a stream's cost
 GGA_INTERVAL_S = 5.0
 SOURCETABLE_TIMEOUT_S = 30.0
 
@@ -85,7 +86,8 @@ class NtripClient:
                     rubbish = not frames
                     if any(frame.number for frame in frames):  # keep-alives are not corrections
                         streamed = True
-                        deadline.reschedule(loop.time() + SILENCE_S)
+                        if (due_s := loop.time() + SILENCE_S) > (deadline.when() or 0) + _SLACK_S:
+                            deadline.reschedule(due_s)
         except TimeoutError:
             if not connection.answered.is_set():
                 raise _unanswered(gga) from None

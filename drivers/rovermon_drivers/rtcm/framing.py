@@ -1,6 +1,6 @@
 """Cuts a byte stream into RTCM 3 frames whose CRC is right."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import anycrc
 
@@ -10,8 +10,7 @@ _CRC_BYTES = 3
 _crc24q = anycrc.Model("CRC24-LTE-A").calc
 
 
-@dataclass(frozen=True, slots=True)
-class Frame:
+class Frame(NamedTuple):
     data: bytes  # preamble to CRC, as on the wire
 
     @property
@@ -48,7 +47,8 @@ class Framer:
         frames = []
         start = 0
         while (start := buffer.find(PREAMBLE, start)) >= 0:
-            length = int.from_bytes(buffer[start + 1 : start + _HEADER_BYTES].ljust(2, b"\0"))
+            is_whole = start + _HEADER_BYTES <= len(buffer)
+            length = buffer[start + 1] << 8 | buffer[start + 2] if is_whole else 0
             end = start + _HEADER_BYTES + length + _CRC_BYTES
             if length > 1023 or (final and end > len(buffer)):
                 start += 1

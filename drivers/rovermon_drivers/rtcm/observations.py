@@ -1,5 +1,6 @@
 """The headers of observation messages, read without decoding their bodies."""
 
+from typing import NamedTuple
 from dataclasses import dataclass
 
 from rovermon_drivers.rtcm.framing import Frame
@@ -22,11 +23,10 @@ CONSTELLATIONS = {
     **{tens * 10 + kind: name for tens, name in _MSM_SYSTEMS.items() for kind in range(1, 8)},
 }
 _AHEAD_OF_UTC_MS = {"GLONASS": 3 * 3_600_000, "BeiDou": GPS_MINUS_UTC_MS - 14_000}
-_HEADER_BITS = 144
+_HEADER_BYTES = 18
 
 
-@dataclass(frozen=True, slots=True)
-class ObservationHeader:
+class ObservationHeader(NamedTuple):
     constellation: str
     utc_ms_of_day: int
     more_follow: bool  # further messages of the same epoch
@@ -39,18 +39,14 @@ def observation_header(frame: Frame) -> ObservationHeader | None:
     constellation = CONSTELLATIONS.get(number)
     if constellation is None:
         return None
-    header = int.from_bytes(frame.payload[: _HEADER_BITS // 8].ljust(_HEADER_BITS // 8, b"\0"))
-
-    def bits(start: int, count: int) -> int:
-        return header >> (_HEADER_BITS - start - count) & ((1 << count) - 1)
-
-    is_msm = number > 1070
-    time_end = 51 if constellation == "GLONASS" and not is_msm else 54
-    time_bits = 27 if constellation == "GLONASS" else 30
-    system_ms = bits(time_end - time_bits, time_bits)
+    header = int.from_bytes(frame.payload[:_HEADER_BYTES].ljust(_HEADER_BYTES, b"\0"))
+    # Each layout has the time, then the flag, and then the satellites. Counted from the end:
+    is_msm, is_glonass = number > 1070, constellation == "GLONASS"
+    flag_at = 92 if is_glonass and not is_msm else 89
+    system_ms = header >> (flag_at + 1) & (1 << (27 if is_glonass else 30)) - 1
     return ObservationHeader(
         constellation,
         (system_ms - _AHEAD_OF_UTC_MS.get(constellation, GPS_MINUS_UTC_MS)) % DAY_MS,
-        more_follow=bool(bits(time_end, 1)),
-        satellites=bits(73, 64).bit_count() if is_msm else bits(time_end + 1, 5),
+        bool(header >> flag_at & 1),
+        (header >> 7 & (1 << 64) - 1).bit_count() if is_msm else header >> (flag_at - 5) & 31,
     )

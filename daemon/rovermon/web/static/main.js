@@ -12,14 +12,15 @@ import { soundButton, watchFix } from "./sound.js";
 import { staticView } from "./static.js";
 import { language, t, useCatalogue } from "./text.js";
 
-const POLL_MS = { crew: 400, operator: 1000 };
+const POLL_MS = { crew: 500, operator: 1000 };
 const LOST_AFTER_MS = 2500;
+const [MANY_SOURCES, WATCHED_EVERY_MS] = [20, 4500];
 
 const [header, banners, main] = ["header", "#banners", "main"].map((q) => document.querySelector(q));
 // What the views share. A view is a function of it that gives {element, update, refresh, leave}:
 // `update` takes each status, or null once the daemon is lost; `refresh` fetches what else it needs.
 const app = { setup: null, rover: null, status: null, point: "" };
-let view, current, heardAt, refusal, refreshing;
+let view, current, heardAt, refusal, refreshing, watchedAt, watched = [];
 
 const routes = () => ({
   field: [t("Field"), fieldView, "crew"],
@@ -74,7 +75,7 @@ function drawHeader() {
 async function poll() {
   const asked = view;
   try {
-    const status = await get("status", { rover: audience() === "crew" ? app.rover : null }, 10000);
+    const status = await (audience() === "crew" ? get("status", { rover: app.rover }, 10000) : fleetStatus());
     [heardAt, refusal] = [performance.now(), null];
     if (asked === view) present(status);
   } catch (error) {
@@ -87,6 +88,16 @@ async function poll() {
   Promise.resolve(asked.refresh?.())
     .catch((error) => error instanceof TypeError && console.error(error))
     .finally(() => refreshing === asked && (refreshing = null));
+}
+
+// Hundreds of watched sources are most of the answer, so they are asked for less often.
+async function fleetStatus() {
+  const brief = watched.length > MANY_SOURCES && performance.now() - watchedAt < WATCHED_EVERY_MS;
+  const status = await get("status", { brief: brief || null }, 10000);
+  if (brief) return { ...status, streams: [...status.streams, ...watched] };
+  watched = status.streams.filter((stream) => !stream.rover && stream.node === status.node);
+  watchedAt = performance.now();
+  return status;
 }
 
 function present(status) {

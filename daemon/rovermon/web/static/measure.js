@@ -6,6 +6,7 @@ import { complaints, decimalInput, empty, figures, labelled, outcome, select, sh
 import { scatter } from "./plots.js";
 import { distance, millimetres, number, parseNumber, t } from "./text.js";
 
+const NEAREST_EVERY_MS = 10000; // which marks; the way to them follows each epoch
 const poleHeights = {}; // as last typed for each rover; forgotten on purpose with the page
 
 export function measurePanel(app) {
@@ -24,7 +25,7 @@ export function measurePanel(app) {
   );
   const entry = h("div.row", labelled(t("Mark or new point"), point), labelled(t("Pole height (m)"), pole));
   const form = h("div.choose", marks, entry, extras, complaint, buttons);
-  let rover, measurement, nearest = [], nearestAt = -Infinity, changes = 0;
+  let rover, measurement, nearest = [], nearestAt = -Infinity, changes = 0, seen;
 
   const start = (both) =>
     attempt(async () => {
@@ -54,7 +55,7 @@ export function measurePanel(app) {
     app.point = point.value;
     const pick = (name) => () => ((point.value = name), drawForm());
     const none = rover?.grid ? t("No marks yet. Upload them under Job.") : t("Marks appear once there are coordinates.");
-    show(marks, nearest.length ? nearest.map((m) => markButton(m, point.value, pick(m.name))) : empty(none));
+    show(marks, nearest.length ? nearest.map((m) => markButton(m, rover.epoch, point.value, pick(m.name))) : empty(none));
     const disabled = !app.setup.may_write || !rover || rover.measuring;
     show(
       buttons,
@@ -76,28 +77,32 @@ export function measurePanel(app) {
     element: h("section.card.measure", form, progress),
     update(now) {
       rover = now;
-      if (!rover?.grid) nearest = [];
+      if (!rover?.grid) [nearest, nearestAt] = [[], -Infinity];
       if (rover && !pole.value && pole !== document.activeElement) pole.value = number(rover.antenna_height_m, 3);
       draw();
     },
     async refresh() {
-      const before = changes;
-      const latest = await get(path);
-      if (before === changes) measurement = latest;
-      if (performance.now() - nearestAt > 900) {
-        nearest = await get(roverPath(app.rover, "nearest"));
-        nearestAt = performance.now();
+      const [before, id] = [changes, rover?.measurement];
+      if (id !== seen || measurement?.state === "running") {
+        const latest = await get(path);
+        if (before === changes) [measurement, seen] = [latest, id];
+      }
+      if (rover?.grid && performance.now() - nearestAt > NEAREST_EVERY_MS) {
+        const found = await get(roverPath(app.rover, "nearest"));
+        if (rover?.grid) [nearest, nearestAt] = [found, performance.now()];
       }
       draw();
     },
   };
 }
 
-function markButton(mark, chosen, onclick) {
+function markButton(mark, here, chosen, onclick) {
+  const [north, east] = [mark.x_north_m - here.x_north_m, mark.y_east_m - here.y_east_m];
+  const [metres, bearing] = [Math.hypot(north, east), ((Math.atan2(east, north) * 180) / Math.PI + 360) % 360];
   const winds = t("N NE E SE S SW W NW").split(" ");
-  const arrow = h("path", { d: "M0-11 8 9 0 4-8 9z", transform: `rotate(${Math.round(mark.bearing_deg)})` });
-  const isHere = mark.distance_m < 0.05;
-  const way = `${distance(mark.distance_m)} ${winds[Math.round(mark.bearing_deg / 45) % 8]}`;
+  const arrow = h("path", { d: "M0-11 8 9 0 4-8 9z", transform: `rotate(${Math.round(bearing)})` });
+  const isHere = metres < 0.05;
+  const way = `${distance(metres)} ${winds[Math.round(bearing / 45) % 8]}`;
   return h(
     "button.mark",
     { onclick, "aria-pressed": String(mark.name === chosen) },
