@@ -84,7 +84,7 @@ def rovers():
     with influxdb(series):
         influx = {"url": f"http://127.0.0.1:{series}", "database": "rovermon"}
         used, sent, kept = _log(50, 10, influxdb=influx, after=lambda: _delivered(series))
-    result = f"{used['cpu']:.0%} of a core, {used['mib']:.0f} MiB; {sent} epochs sent, {kept} in InfluxDB"
+    result = f"{used['cpu']:.0%} of a core, {used['mib']:.0f} MiB; {kept} of {sent} epochs kept"
     yield "50 rovers at 10 Hz", result, sent == kept and used["cpu"] < 1
     used, sent, kept = _log(1, 1, data_dir="one", after=lambda: len(exported()))
     met = sent == kept and used["cpu"] < 0.01 and used["mib"] < 100

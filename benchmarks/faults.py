@@ -35,7 +35,8 @@ async def faulty_caster(reader, writer):
         planted[fault] += 1
         at = chance.randrange(len(data))
         if fault == "drop":
-            return writer.write(data[:at])
+            writer.write(data[:at])
+            return
         damaged = data[:at] + chance.randbytes(3) + data[at + chance.randrange(6) :]
         writer.write(damaged if fault == "corrupt bytes" else data)
         await writer.drain()

@@ -79,11 +79,14 @@ def recordings(data):
 
 
 TARGETS = {
-    nmea: [b"\n".join(line[1:-3] for line in NMEA.splitlines()), b"GNZDA,010203,02,03,2026,,\nGNGNS,010203,1038.4,N,10629.4,E,RR,9,1,1,1,1,1"],
+    nmea: [
+        b"\n".join(line[1:-3] for line in NMEA.splitlines()),
+        b"GNZDA,010203,02,03,2026,,\nGNGNS,010203,1038.4,N,10629.4,E,RR,9,1,1,1,1,1",
+    ],
     rtcm: [b"||".join(frame.payload for frame in DESCRIPTIONS)],
     ntrip: [
         b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n9\r\nSTR;A;b;c\r\n0\r\n\r\n",
-        b"HTTP/1.1 503 x\r\nRetry-After: Mon, 02 Mar 2026 00:00:09 GMT\r\nDate: 2 Mar 2026 00:00 GMT\r\n\r\n",
+        b"HTTP/1.1 503 x\r\nRetry-After: 2 Mar 2026 00:09\r\nDate: 2 Mar 2026 00:00\r\n\r\n",
         b"SOURCETABLE 200 OK\r\n\r\nSTR;M;x;RTCM 3;1005(1);2;GPS;N;VNM;10.6;106.5;1\r\n",
     ],
     tables: [
@@ -92,8 +95,10 @@ TARGETS = {
         b"name,lat,lon\nA,10 46 36.8 N,106.7\n",
         b"from,to,dx,dy,dz,distance,cxx,cyy,czz\nA,B,1,2,3,4,1,1,1\n",
     ],
-    recordings: [recording.HEADER + recording.Piece(recording.Kind.FROM_ROVER, 1, b"abc").pack() * 2],
-}  # fmt: skip
+    recordings: [
+        recording.HEADER + recording.Piece(recording.Kind.FROM_ROVER, 1, b"abc").pack() * 2
+    ],
+}
 
 if __name__ == "__main__":
     by_name = {target.__name__: target for target in TARGETS}

@@ -23,7 +23,8 @@ def replay():
         epochs = (receiver.epoch(start_us + n * 100_000) for n in range(count))
         seconds, peak = timed("replay", write("log", real_epochs()[0] + b"".join(epochs)))
         peaks.append(peak)
-    result = f"{count / seconds:.0f} epochs a second; {peaks[0]:.0f} MiB, and {peaks[1]:.0f} for ten times as many"
+    result = f"{count / seconds:.0f} epochs a second; "
+    result += f"{peaks[0]:.0f} MiB, and {peaks[1]:.0f} for ten times as many"
     yield "Replay", result, count / seconds >= 5000 and peaks[1] < peaks[0] * 1.2
 
 
@@ -72,7 +73,8 @@ def network():
         actual / math.hypot(*(p["mp_m"] for p in points)),
         result["free"]["unit_weight_error"],
     )
-    text = f"{seconds:.1f} s, {mib:.0f} MiB; unit-weight error {unit:.3f}; true over stated errors {ratio:.2f}"
+    text = f"{seconds:.1f} s, {mib:.0f} MiB; unit-weight error {unit:.3f}; "
+    text += f"true over stated errors {ratio:.2f}"
     yield (
         "2,000 points",
         text,

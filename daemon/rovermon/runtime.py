@@ -1,14 +1,14 @@
 """The daemon as a process: the node, its outputs and its pages, started and stopped together."""
 
-import selectors
-import time
 import asyncio
 import gc
 import logging
 import os
+import selectors
 import signal
 import socket
 import sys
+import time
 from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager, suppress
 from typing import Any, Protocol, TypeVar

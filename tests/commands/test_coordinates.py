@@ -17,7 +17,8 @@ def listed(name, change=lambda x, y: (1191000 + x, 603000 + y, 5)):
     return write(name, "\n".join(["name,x,y,h", *lines]))
 
 
-def on_site(x, y, turn=math.radians(30), scale=1.00005):
+def on_site(x, y):
+    turn, scale = math.radians(30), 1.00005
     north, east = x * math.cos(turn) - y * math.sin(turn), x * math.sin(turn) + y * math.cos(turn)
     return 1000 + scale * north, 5000 + scale * east, 7 + 1e-4 * x
 

@@ -41,7 +41,8 @@ def test_real_positions_agree_with_pynmeagps(name):
 @pytest.mark.parametrize("talker", ["GP", "GN", "GL", "GB", "BD", "IN"])
 @pytest.mark.parametrize("end", ["\r\n", "\n", ""])
 def test_any_talker_any_line_end_and_over_82_characters(talker, end):
-    assert len(long := gga(talker=talker, height="10.000000,M,-3.500000,M")) > 82
+    long = gga(talker=talker, height="10.000000,M,-3.500000,M")
+    assert len(long) > 82
     (fix,) = read(nmea(rmc(), long, end=end))
     assert (fix.position.lat_deg, fix.position.lon_deg) == pytest.approx((10.64, 106.49))
 

@@ -31,8 +31,8 @@ async def at_hour(hours):
 
 async def summary(site):
     await site.node.writer.flush()
-    await site.daemon.stored(rollups.catch_up)
-    grades = await site.daemon.stored(lambda db: hourly_grades(db, DAY))
+    await site.daemon.readers.short(rollups.catch_up)
+    grades = await site.daemon.readers.short(lambda db: hourly_grades(db, DAY))
     poor = {
         source: [
             (start_s * 10**6 - START_US) // HOUR_US for start_s, grade, _ in hours if grade > 2
@@ -40,7 +40,7 @@ async def summary(site):
         for source, hours in grades.items()
     }
     return poor, {
-        row["source"]: row for row in await site.daemon.stored(lambda db: figures(db, DAY))
+        row["source"]: row for row in await site.daemon.readers.short(lambda db: figures(db, DAY))
     }
 
 

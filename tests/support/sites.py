@@ -49,7 +49,7 @@ class Site:
 
     async def stored(self, kind, clause="ORDER BY seq"):
         await self.node.writer.flush()
-        return await self.daemon.stored(lambda db: list(tables.select(db, kind, clause)))
+        return await self.daemon.readers.short(lambda db: list(tables.select(db, kind, clause)))
 
     async def events(self, kind):
         return [event for event in await self.stored(Event) if event.kind == kind]
@@ -60,7 +60,9 @@ class Site:
     async def finish(self, measurement):
         await asyncio.wait([measurement.task])
         config, done = self.daemon.config, measurement.occupations
-        visit = await self.daemon.stored(lambda db: [checks.check(db, config, o) for o in done])
+        visit = await self.daemon.readers.short(
+            lambda db: [checks.check(db, config, o) for o in done]
+        )
         return checks.describe_visit(visit, config)
 
     async def measure(self, mark, **request):

@@ -42,7 +42,7 @@ class Scripted:
 
 @asynccontextmanager
 async def caster(script):
-    """`script` is bytes to send before waiting, or a coroutine of the request, reader and writer."""
+    """`script` is bytes to send, or a coroutine of the request, the reader and the writer."""
     seen = Scripted()
 
     async def serve(reader, writer):

@@ -106,7 +106,7 @@ def demo(call: Call, stay: bool | None, browser: bool) -> None:
             if stays and browser and is_terminal:
                 in_thread(lambda: webbrowser.open(daemon.url))
             await measure_marks(daemon.node, lambda m: out.line(f"Measured {m.request.mark}."))
-            await daemon.stored(lambda db: assess(daemon.config, db))
+            await daemon.readers.short(lambda db: assess(daemon.config, db))
             if stays:
                 out.line(f"Ctrl-C ends the demo. The pages are at {daemon.url}")
                 await asyncio.Event().wait()

@@ -1,7 +1,7 @@
 """The present state as plain values: for `status`, the pages, Prometheus and MQTT."""
 
-from functools import lru_cache
 from dataclasses import asdict
+from functools import lru_cache
 from typing import Any
 
 from rovermon import __version__

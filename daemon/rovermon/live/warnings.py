@@ -1,8 +1,8 @@
 """What could make a rover's numbers wrong although nothing has failed."""
 
-from functools import lru_cache
 import math
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 
 from rovermon.geodesy.datums import Datum
 from rovermon.geodesy.ellipsoids import WGS84

@@ -1,9 +1,9 @@
 """Sources that are watched with no rover."""
 
-from functools import lru_cache
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 
 from rovermon.config.model import Config
 from rovermon.live.clock import Clock

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from statistics import fmean
+from typing import Any
 
 from rovermon.accuracy.assessment import Difference, Method, assess, deviations, difference
 from rovermon.accuracy.limits import Limit
@@ -15,9 +16,9 @@ from rovermon.config.model import Config
 from rovermon.errors import BadInput
 from rovermon.geodesy.grids import Grid, regrid
 from rovermon.geodesy.points import NoCoordinates, Point
-from rovermon.operations.checks import Checked, check
-from rovermon.operations.jobs import find_job, occupations_of
-from rovermon.operations.studies import Study
+from rovermon.operations.checks import Checked, check, describe
+from rovermon.operations.jobs import describe_job, find_job, occupations_of
+from rovermon.operations.studies import Study, describe_study
 from rovermon.records.monitoring import Trial
 from rovermon.records.survey import Job, State
 from rovermon.store.database import Database
@@ -142,6 +143,15 @@ def fieldwork(db: Database, config: Config, job_name: str | None, node: str = ""
         checks = [checked for checked in checks if checked.occupation.job == job_name]
     limit = config.all_limits.get(job.limit_name if job else "")
     return Fieldwork(job, limit or config.limit(config.measure.limit), checks)
+
+
+def describe_fieldwork(db: Database, config: Config, job: str | None, node: str) -> dict[str, Any]:
+    work = fieldwork(db, config, job, node)
+    return {
+        "job": work.job and describe_job(work.job),
+        "occupations": [describe(checked, config.node) for checked in work.checks],
+        "assessments": [describe_study(study, config, work.limit) for study in work.studies()],
+    }
 
 
 def dual_from_trials(trials: Sequence[Trial], sources: Sequence[str] = ()) -> Study:

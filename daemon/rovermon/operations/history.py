@@ -53,7 +53,7 @@ def series(db: Database, period: Period, source: str | None, mark: str | None) -
     return {
         "step_s": step_us // 1_000_000,
         "time_s": [(start_us + at * step_us) // 1_000_000 for at in range(count)],
-        "sources": found,
+        "sources": {source: dict(own) for source, own in found.items()},
         "scatter": _scatter(db, f"{trials} AND dx_m IS NOT NULL", wanted),
     }
 

@@ -59,7 +59,7 @@ async def serving(daemon: Daemon) -> AsyncIterator[None]:
         with suppress(OSError):
             address_file.unlink()
         await runner.cleanup()
-        daemon.readers.shutdown(wait=False, cancel_futures=True)
+        daemon.readers.close()
 
 
 async def _file(request: web.Request) -> web.Response:

@@ -1,10 +1,8 @@
 """What every handler needs: the daemon, the store, the request's values and a JSON reply."""
 
-import asyncio
 import json
 import secrets
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, TypeVar
@@ -18,9 +16,8 @@ from rovermon.language import Language
 from rovermon.live.node import Node
 from rovermon.live.status import node_status
 from rovermon.outputs.hub import Hub
-from rovermon.store.database import Database, open_store
+from rovermon.store.readers import Readers
 
-T = TypeVar("T")
 M = TypeVar("M", bound=BaseModel)
 E = TypeVar("E", bound=StrEnum)
 
@@ -37,8 +34,9 @@ class Daemon:
     hub: Hub | None
     url: str = ""
     key: str = field(default_factory=secrets.token_urlsafe)  # for the command line
-    # Few, so that no number of browsers can take the interpreter from the relay.
-    readers: ThreadPoolExecutor = field(default_factory=lambda: ThreadPoolExecutor(2, "web"))
+
+    def __post_init__(self) -> None:
+        self.readers = Readers(self.config.data_dir)
 
     @property
     def config(self) -> Config:
@@ -53,15 +51,6 @@ class Daemon:
             status |= {"nodes": fleet["nodes"], "malformed_messages": self.hub.malformed}
         return status
 
-    async def stored(self, work: Callable[[Database], T]) -> T:
-        """Runs `work` off the event loop, on a connection of its own."""
-
-        def run() -> T:
-            with open_store(self.config.data_dir) as db:
-                return work(db)
-
-        return await asyncio.get_running_loop().run_in_executor(self.readers, run)
-
 
 DAEMON = web.AppKey("daemon", Daemon)
 
@@ -72,9 +61,14 @@ def reply(request: web.Request, document: object, status: int = 200) -> web.Resp
     return web.json_response(document, status=status)
 
 
-def download(name: str, data: bytes) -> web.Response:
-    """`name` is the project's own, never a user's."""
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+async def download(
+    request: web.Request, make: Callable[..., bytes], *arguments: object
+) -> web.Response:
+    """`make` is one of reports/downloads.py. No part of the file's name is a user's text."""
+    daemon, form = request.app[DAEMON], request.match_info["format"]
+    language = choice(request, "lang", Language) or Language.ENGLISH
+    data = await daemon.readers.long(make, daemon.config, form, language, *arguments)
+    headers = {"Content-Disposition": f'attachment; filename="rovermon-{make.__name__}.{form}"'}
     return web.Response(body=data, content_type="application/octet-stream", headers=headers)
 
 
@@ -85,10 +79,6 @@ def choice(request: web.Request, name: str, kind: type[E]) -> E | None:
         return kind(text)
     except ValueError:
         raise BadInput(f"{name} cannot be {text[:40]!r}. Choose from {', '.join(kind)}.") from None
-
-
-def language(request: web.Request) -> Language:
-    return choice(request, "lang", Language) or Language.ENGLISH
 
 
 async def body(request: web.Request, model: type[M]) -> M:

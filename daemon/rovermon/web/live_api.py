@@ -35,7 +35,7 @@ async def metrics(request: web.Request) -> web.StreamResponse:
 
     daemon = request.app[DAEMON]
     now = await _status(daemon, None)
-    text = await daemon.stored(lambda _: exposition(now))
+    text = await daemon.readers.short(lambda _: exposition(now))
     return web.Response(body=text, headers={"Content-Type": "text/plain; version=0.0.4"})
 
 
@@ -79,7 +79,7 @@ async def nearest(request: web.Request) -> web.StreamResponse:
     if reading is None or (here := reading.located) is None:
         return reply(request, [])
     frame = daemon.config.working_frame
-    marks = await daemon.stored(lambda db: nearest_marks(db, here, frame, _NEAREST_MARKS))
+    marks = await daemon.readers.short(lambda db: nearest_marks(db, here, frame, _NEAREST_MARKS))
     return reply(request, [way_to(here.point, mark) for mark in marks])
 
 
@@ -131,7 +131,9 @@ def _rover(request: web.Request) -> Rover:
 
 
 async def _status(daemon: Daemon, rover: str | None, brief: bool = False) -> dict[str, Any]:
-    fleet_alarms = await daemon.stored(history.fleet_alarms) if daemon.hub and not rover else []
+    fleet_alarms = (
+        await daemon.readers.short(history.fleet_alarms) if daemon.hub and not rover else []
+    )
     document = daemon.status(rover, brief)
     document["alarms"] += fleet_alarms
     return document
@@ -143,4 +145,6 @@ async def _measurement(daemon: Daemon, found: Measurement) -> dict[str, Any]:
     def results(db: Database) -> dict[str, Any]:
         return checks.describe_visit([checks.check(db, config, each) for each in done], config)
 
-    return document | (await daemon.stored(results) if done else checks.describe_visit([], config))
+    return document | (
+        await daemon.readers.short(results) if done else checks.describe_visit([], config)
+    )

@@ -7,9 +7,9 @@ from aiohttp import web
 from rovermon.errors import BadInput
 from rovermon.operations import history, service
 from rovermon.operations.service import Grouping, Period
-from rovermon.store.database import Database
+from rovermon.reports import downloads
 from rovermon.times import DAY_US, MINUTE_US, parse_time
-from rovermon.web.context import DAEMON, choice, download, language, reply
+from rovermon.web.context import DAEMON, choice, download, reply
 
 routes = web.RouteTableDef()
 
@@ -17,23 +17,21 @@ routes = web.RouteTableDef()
 @routes.get("/api/service")
 async def figures(request: web.Request) -> web.Response:
     period, by = _period(request), choice(request, "by", Grouping) or Grouping.SERVICE
-    found = await request.app[DAEMON].stored(lambda db: service.figures(db, period, by))
+    found = await request.app[DAEMON].readers.long(service.figures, period, by)
     return reply(request, found)
 
 
 @routes.get("/api/grades")
 async def grades(request: web.Request) -> web.Response:
     period = _period(request)
-    return web.json_response(
-        await request.app[DAEMON].stored(lambda db: service.hourly_grades(db, period))
-    )
+    return web.json_response(await request.app[DAEMON].readers.long(service.hourly_grades, period))
 
 
 @routes.get("/api/series")
 async def series(request: web.Request) -> web.Response:
     period, source, mark = _period(request), request.query.get("source"), request.query.get("mark")
     return web.json_response(
-        await request.app[DAEMON].stored(lambda db: history.series(db, period, source, mark))
+        await request.app[DAEMON].readers.long(history.series, period, source, mark)
     )
 
 
@@ -41,29 +39,22 @@ async def series(request: web.Request) -> web.Response:
 async def timeline(request: web.Request) -> web.Response:
     daemon, period, query = request.app[DAEMON], _period(request), request.query
     node, source, routine = daemon.config.node, query.get("source"), "routine" in query
-    found = await daemon.stored(lambda db: history.timeline(db, period, node, source, routine))
+    found = await daemon.readers.short(
+        lambda db: history.timeline(db, period, node, source, routine)
+    )
     return reply(request, found)
 
 
 @routes.get("/api/alarms")
 async def alarms(request: web.Request) -> web.Response:
     daemon, period = request.app[DAEMON], _period(request)
-    found = await daemon.stored(lambda db: history.alarms(db, period, daemon.config.node))
+    found = await daemon.readers.short(lambda db: history.alarms(db, period, daemon.config.node))
     return reply(request, found)
 
 
 @routes.get("/api/reports/service.{format:[a-z]+}")
 async def report(request: web.Request) -> web.Response:
-    daemon, period, spoken = request.app[DAEMON], _period(request), language(request)
-    form = request.match_info["format"]
-
-    def make(db: Database) -> bytes:
-        from rovermon.reports.rendering import render
-        from rovermon.reports.service import service_report
-
-        return render(service_report(db, daemon.config, period), form, spoken)
-
-    return download(f"rovermon-service.{form}", await daemon.stored(make))
+    return await download(request, downloads.service, _period(request))
 
 
 def _period(request: web.Request) -> Period:

@@ -9,11 +9,11 @@ from rovermon.files.disk import InputFile
 from rovermon.geodesy.points import HeightKind
 from rovermon.live.measurement import Text
 from rovermon.operations import checks, jobs, marks
-from rovermon.operations.fieldwork import fieldwork
+from rovermon.operations.fieldwork import describe_fieldwork
 from rovermon.operations.grids import parse_grid
-from rovermon.operations.studies import describe_study
+from rovermon.reports import downloads
 from rovermon.store.database import Database
-from rovermon.web.context import DAEMON, body, choice, download, language, reply
+from rovermon.web.context import DAEMON, body, choice, download, reply
 
 routes = web.RouteTableDef()
 _PREVIEW_MARKS = 20
@@ -38,7 +38,7 @@ class Voiding(Section):
 @routes.get("/api/marks")
 async def list_marks(request: web.Request) -> web.Response:
     start = request.query.get("start", "")
-    total, found = await request.app[DAEMON].stored(
+    total, found = await request.app[DAEMON].readers.short(
         lambda db: marks.marks_starting(db, start, _LISTED_MARKS)
     )
     return reply(request, {"count": total, "marks": list(map(marks.describe_mark, found))})
@@ -64,21 +64,21 @@ async def import_marks(request: web.Request) -> web.Response:
             "notes": read.notes,
         }
 
-    document = await daemon.stored(take)
+    document = await daemon.readers.short(take)
     await daemon.node.housekeeping.load_marks()
     return reply(request, document)
 
 
 @routes.get("/api/jobs")
 async def list_jobs(request: web.Request) -> web.Response:
-    found = await request.app[DAEMON].stored(jobs.all_jobs)
+    found = await request.app[DAEMON].readers.short(jobs.all_jobs)
     return reply(request, list(map(jobs.describe_job, found)))
 
 
 @routes.post("/api/jobs")
 async def start_job(request: web.Request) -> web.Response:
     daemon, new = request.app[DAEMON], await body(request, NewJob)
-    job = await daemon.stored(
+    job = await daemon.readers.short(
         lambda db: jobs.start_job(db, daemon.config, new.name, new.crew, new.receiver, new.limit)
     )
     return reply(request, jobs.describe_job(job))
@@ -87,30 +87,22 @@ async def start_job(request: web.Request) -> web.Response:
 @routes.post("/api/jobs/open")
 async def open_job(request: web.Request) -> web.Response:
     wanted = await body(request, JobName)
-    job = await request.app[DAEMON].stored(lambda db: jobs.open_job(db, wanted.name))
+    job = await request.app[DAEMON].readers.short(lambda db: jobs.open_job(db, wanted.name))
     return reply(request, jobs.describe_job(job))
 
 
 @routes.get("/api/fieldwork")
 async def job_results(request: web.Request) -> web.Response:
-    config, query = request.app[DAEMON].config, request.query
-
-    def describe(db: Database) -> dict[str, Any]:
-        work = fieldwork(db, config, query.get("job"), query.get("node", ""))
-        return {
-            "job": work.job and jobs.describe_job(work.job),
-            "occupations": [checks.describe(checked, config.node) for checked in work.checks],
-            "assessments": [describe_study(study, config, work.limit) for study in work.studies()],
-        }
-
-    return reply(request, await request.app[DAEMON].stored(describe))
+    daemon, query = request.app[DAEMON], request.query
+    which = (query.get("job"), query.get("node", ""))
+    return reply(request, await daemon.readers.long(describe_fieldwork, daemon.config, *which))
 
 
 @routes.post(r"/api/occupations/{number:\d{1,15}}/void")
 async def void(request: web.Request) -> web.Response:
     daemon, voiding = request.app[DAEMON], await body(request, Voiding)
     number, now_us = int(request.match_info["number"]), daemon.node.clock.now_us()
-    checked = await daemon.stored(
+    checked = await daemon.readers.short(
         lambda db: checks.check(db, daemon.config, jobs.void(db, number, voiding.reason, now_us))
     )
     return reply(request, checks.describe(checked, daemon.config.node))
@@ -118,27 +110,12 @@ async def void(request: web.Request) -> web.Response:
 
 @routes.get("/api/reports/job.{format:[a-z]+}")
 async def job_report(request: web.Request) -> web.Response:
-    daemon, query, form = request.app[DAEMON], request.query, request.match_info["format"]
+    query = request.query
     parcel = [name for name in query.get("parcel", "").split(",") if name.strip()]
-    spoken = language(request)
-
-    def make(db: Database) -> bytes:
-        from rovermon.reports.job import gather, job_file
-
-        work = fieldwork(db, daemon.config, query.get("job"), query.get("node", ""))
-        return job_file(gather(db, daemon.config, work, parcel), form, spoken, "comma" in query)
-
-    return download(f"rovermon-job.{form}", await daemon.stored(make))
+    which = (query.get("job"), query.get("node", ""))
+    return await download(request, downloads.job, *which, parcel, "comma" in query)
 
 
 @routes.get("/api/reports/static.{format:[a-z]+}")
 async def static_report(request: web.Request) -> web.Response:
-    daemon, form, spoken = request.app[DAEMON], request.match_info["format"], language(request)
-
-    def make(db: Database) -> bytes:
-        from rovermon.reports.rendering import render
-        from rovermon.reports.static import static_report
-
-        return render(static_report(db, daemon.config), form, spoken)
-
-    return download(f"rovermon-static.{form}", await daemon.stored(make))
+    return await download(request, downloads.static)

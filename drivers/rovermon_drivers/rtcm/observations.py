@@ -1,7 +1,6 @@
 """The headers of observation messages, read without decoding their bodies."""
 
 from typing import NamedTuple
-from dataclasses import dataclass
 
 from rovermon_drivers.rtcm.framing import Frame
 

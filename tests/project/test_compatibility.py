@@ -1,0 +1,81 @@
+"""The two promises: programs keep working, and stores keep opening."""
+
+import gzip
+import json
+import pkgutil
+from pathlib import Path
+
+import click
+
+from rovermon.cli import commands
+from rovermon.config.loading import known_keys
+from rovermon.outputs.hub import KINDS
+from rovermon.store import tables
+from rovermon.store.database import open_store
+from rovermon.web import live_api, service_api, survey_api
+from support.commands import ask, configure, exported, rovermon, write
+from support.outside import ROOT
+
+HERE = Path(__file__).parent
+PINNED = json.loads((HERE / "interface.json").read_text())
+
+
+def usages(command, path=()):
+    if isinstance(command, click.Group):
+        for name, own in command.commands.items():
+            yield from usages(own, (*path, name))
+        return
+    yield (name := " ".join(path))
+    options = (p for p in command.params if isinstance(p, click.Option))
+    yield from (f"{name} {flag}" for option in options for flag in option.opts)
+
+
+def interface():
+    routes = [route for api in (live_api, survey_api, service_api) for route in api.routes]
+    return {
+        "commands": list(usages(commands)),
+        "keys": list(known_keys()),
+        "routes": [f"{route.method} {route.path}" for route in routes],
+        "fields": [
+            f"{table.kind}.{column}"
+            for table in map(tables.TABLES.get, KINDS)
+            for column in table.columns
+        ],
+    }
+
+
+def flattened(pinned):
+    return {f"{start}{rest}" for start, rests in pinned.items() for rest in rests.split("|")}
+
+
+def test_nothing_that_was_pinned_is_gone_and_nothing_public_is_unpinned():
+    """Add to interface.json; never take from it."""
+    for part, names in interface().items():
+        assert set(names) == flattened(PINNED[part]), part
+    assert all(pkgutil.resolve_name(name) for name in PINNED["python"])
+
+
+def test_the_manual_names_every_key_command_and_route():
+    found = interface()
+    keys = (ROOT / "docs/configuration.md").read_text()
+    assert [k for k in found["keys"] if "alarms." not in k and k.split(".")[-1] not in keys] == []
+    api = (ROOT / "docs/commands-and-api.md").read_text()
+    assert [c for c in found["commands"] if " -" not in c and f"`{c}" not in api] == ["report job"]
+    assert [r for r in found["routes"] if r.split("/")[-1].split(":")[0] not in api] == []
+
+
+def test_a_store_of_format_1_opens_whole():
+    """The simulator made the fixture once. It is never made again."""
+    write("data/rovermon.db", gzip.decompress((HERE / "format-1.db.gz").read_bytes()))
+    configure({"node": "n", "simulated": True})
+    expected = json.loads((HERE / "format-1.json").read_text())
+    with open_store(Path("data")) as db:
+        for table in tables.TABLES.values():
+            assert len(list(tables.select(db, table.record))) == expected["rows"][table.name] > 0
+    assert exported()[-1].items() >= expected["last_epoch"].items()
+    first = ask("occupations")["occupations"][0]
+    assert first.items() >= expected["first_occupation"].items()
+    rovermon("correct", first["number"], "--antenna-height", 3, "--reason", "from its own evidence")
+    again = ask("occupations")["occupations"][0]
+    assert round(first["height_m"] - again["height_m"], 4) == 1
+    rovermon("report")
