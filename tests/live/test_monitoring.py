@@ -48,6 +48,7 @@ async def summary(site):
 @pytest.mark.timeout(600)
 async def test_a_clean_day_gives_no_alarm():
     async with field(STATION, interval_s=2.0) as site:
+        site.caster.interval_s = 2.0
         await at_hour(24)
         poor, services = await summary(site)
         assert poor == {"vrs": [], "imax": [], "single": []}
@@ -64,6 +65,7 @@ async def test_a_clean_day_gives_no_alarm():
 @pytest.mark.timeout(600)
 async def test_a_day_with_planted_faults():
     async with field(STATION, interval_s=2.0) as site:
+        site.caster.interval_s = 2.0
         await at_hour(3)
         site.caster.services["imax"].refusal = 503
         await at_hour(5)

@@ -96,10 +96,9 @@ def test_two_nodes_and_a_hub_through_an_outage():
             )
         )
         assert min(row["count"] for row in counts) > 50
-        assert [
-            o["mark"] for o in ask(*on("hub", "occupations", "--node", "a"))["occupations"]
-        ] == ["P"]
-        assert [row["mark"] for row in query(series, 'SELECT mark FROM "check"')] == ["P"]
+        held = wait(lambda: ask(*on("hub", "occupations", "--node", "a"))["occupations"])
+        sent_on = wait(lambda: query(series, 'SELECT mark FROM "check"'))
+        assert [row["mark"] for row in held + sent_on] == ["P", "P"]
 
 
 def test_topics_retained_status_and_the_last_will():

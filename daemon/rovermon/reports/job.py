@@ -9,6 +9,7 @@ from rovermon.accuracy.limits import within
 from rovermon.accuracy.parcels import Distance, SideCheck
 from rovermon.config.model import Config
 from rovermon.errors import BadInput
+from rovermon.geodesy.datums import Datum
 from rovermon.geodesy.points import HeightKind, Point
 from rovermon.language import Language
 from rovermon.names import clean, listing
@@ -45,6 +46,13 @@ HEIGHT_SYSTEMS = {
     HeightKind.ELLIPSOIDAL: Words("Ellipsoidal heights"),
     None: Words("No heights"),
 }
+_MIXED = Words("Mixed: see each point")
+_DATUMS = {
+    Datum.BROADCAST: Words("Broadcast datum"),
+    Datum.VN2000: Words("VN-2000, national parameters"),
+    Datum.RECEIVER: Words("Receiver's datum"),
+}
+_COORDINATES = (Column("Point"), Column("X (m)", 3), Column("Y (m)", 3))
 
 
 @dataclass(frozen=True)
@@ -128,7 +136,7 @@ def _problems(
 def _facts(results: JobResults) -> list[tuple[str, Cell]]:
     work, job = results.work, results.work.job
     kinds = {c.point.height_kind for c in work.saved if c.point} - {None}
-    frames = dict.fromkeys(str(c.occupation.setup.frame) for c in work.saved)
+    frames = dict.fromkeys(c.occupation.setup.frame for c in work.saved)
     inputs = [to_json(record) for c in work.checks for record in (c.occupation, c.known) if record]
     inputs += [to_json(side.taped) for side in results.sides]
     facts: list[tuple[str, Cell]] = []
@@ -137,16 +145,13 @@ def _facts(results: JobResults) -> list[tuple[str, Cell]]:
         *((label, value) for label, value in facts if value),
         ("Kind of work", Words(work.limit.work)),
         ("Source of the limit", Words(work.limit.source)),
-        ("Frame", "; ".join(frames)),
+        *(("Datum", _DATUMS[datum]) for datum in dict.fromkeys(f.datum for f in frames if f)),
+        ("Frame", "; ".join(map(str, frames))),
         ("Meridian and zone", str(work.grid)),
         ("Height system", HEIGHT_SYSTEMS[next(iter(kinds), None)] if len(kinds) < 2 else _MIXED),
         ("Time zone", time_zone(work.saved[0].occupation.time_us)),
         ("Digest of the inputs", digest(text.encode() for text in inputs)),
     ]
-
-
-_MIXED = Words("Mixed: see each point")
-_COORDINATES = (Column("Point"), Column("X (m)", 3), Column("Y (m)", 3))
 
 
 def _points_section(work: Fieldwork, points: list[Point]) -> Section:

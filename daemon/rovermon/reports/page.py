@@ -63,7 +63,8 @@ def _drawing(figure: Figure) -> _Drawing:
         x, y = place(dot.at)
         right = x + len(dot.name) * _LABEL_SIZE[0] + 8
         covers = any(abs(y - b) < _LABEL_SIZE[1] and x < r and a < right for a, b, r in labelled)
-        has_label = not covers and len(labelled) < _MOST_LABELS
+        is_of_note = dot.style != "plain" or figure.tolerance_m is None
+        has_label = is_of_note and not covers and len(labelled) < _MOST_LABELS
         labelled += [(x, y, right)] if has_label else []
         dots.append((x, y, dot.style, dot.name if has_label else ""))
     power = 10 ** math.floor(math.log10(reach_m))

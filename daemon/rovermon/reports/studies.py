@@ -7,7 +7,6 @@ from rovermon.accuracy.limits import Limit, within
 from rovermon.accuracy.methods import Axis
 from rovermon.accuracy.parcels import SideCheck
 from rovermon.config.model import Config
-from rovermon.names import listing
 from rovermon.operations.studies import Study
 from rovermon.reports.model import (
     OUTCOMES,
@@ -98,11 +97,11 @@ def limits_section(studies: Sequence[Study], config: Config) -> Section:
     """Each limit against the worst of the methods."""
     sources = list(dict.fromkeys(limit.source for limit in config.all_limits.values()))
     rows: list[list[Cell]] = []
-    met = []
+    met = 0
     for limit in config.all_limits.values():
         verdicts = [study.assessment.verdict(limit) for study in studies]
         passed = all(verdict.passed for verdict in verdicts)
-        met += [limit.name] if passed else []
+        met += passed
         rows.append(
             [
                 Words(limit.work),
@@ -117,7 +116,7 @@ def limits_section(studies: Sequence[Study], config: Config) -> Section:
     columns = [Column("Kind of work"), Column("Binds"), Column("Value (m)", 4)]
     columns += [Column("|C| (m)", 4), Column("Limit (m)", 3), Column("Source"), Column("Verdict")]
     lines = [f"Source [{number}]: {source}." for number, source in enumerate(sources, 1)]
-    lines += [f"The result qualifies for {listing(met, 100)}."] if met else []
+    lines.append(f"The result qualifies for {met} of these {len(rows)} kinds of work.")
     return Section("Limits", [Table(columns, rows)], lines)
 
 

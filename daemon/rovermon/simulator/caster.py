@@ -59,7 +59,7 @@ class Caster:
             "imax": Service("SIM-IMAX.105_45M3", 2, _REAL_STATION, latency_s=0.6),
             "single": Service("SIM-BASE.105_45M3", 3, _REAL_STATION, needs_gga=False),
         }
-        self._now_us, self._interval_s = now_us, interval_s
+        self._now_us, self.interval_s = now_us, interval_s
 
     async def serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         request = (await reader.readuntil(b"\r\n\r\n")).decode("latin-1")
@@ -86,7 +86,7 @@ class Caster:
                 frames = [] if number % _DESCRIBE_EVERY else service.descriptions()
                 writer.write(b"".join(f.data for f in frames + service.epoch(self._now_us())))
                 await writer.drain()
-            await asyncio.sleep(self._interval_s)
+            await asyncio.sleep(self.interval_s)
 
     def _sourcetable(self) -> bytes:
         lines = [

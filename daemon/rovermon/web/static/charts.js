@@ -60,7 +60,7 @@ function options(box, names, limit, [from, to], zoom) {
     scales: { x: { range: () => [from / 1000, to / 1000] }, y: { range } },
     axes: [
       { ...axis, size: 26, space: 60, values: (_, ticks) => ticks.map((s) => tick(s * 1000)).map((v, at, all) => (v === all[at - 1] ? "" : v)) },
-      { ...axis, size: 42, values: (_, ticks) => ticks.map((v) => number(v, ticks.every(Number.isInteger) ? 0 : 1)) },
+      { ...axis, size: 42, values: (_, ticks) => ticks.map((v) => number(v, ticks.every(Number.isInteger) ? 0 : 2)) },
     ],
     series: [
       { label: t("Time"), value: (_, seconds) => (seconds ? moment(seconds * 1000) : "–") },

@@ -10,7 +10,7 @@ const REFRESH_MS = 4000;
 const FORMATS = { html: "HTML", xlsx: "Excel", csv: "CSV", dxf: "DXF", kml: "KML", geojson: "GeoJSON" };
 
 export function jobView(app) {
-  const [head, assessments, occupations] = [h("div.toolbar"), h("div.cards"), h("section.card")];
+  const [head, assessments, occupations] = [h("div.toolbar"), h("div.cards"), h("section.card.occupations")];
   const [complaint, attempt] = complaints();
   const disabled = !app.setup.may_write;
   let loadedAt = -Infinity;
@@ -28,7 +28,7 @@ export function jobView(app) {
       jobs.length > 1 && select({ onchange, disabled, "aria-label": t("Job") }, names.map((n) => [n, n]), work.job.name),
       h("button", { id: "new-job", onclick: newJob, disabled }, t("New job")),
     );
-    show(assessments, work.assessments.map(assessment));
+    show(assessments, work.assessments.map((a) => assessment(a, app.setup.height_limit_m)));
     const rows = work.occupations.toReversed();
     const list = table(columns(), rows, (o) => (o.state === "saved" ? "" : "struck"));
     show(occupations, h("h2", t("Occupations")), rows.length ? list : empty(t("Nothing has been measured in this job yet.")));
@@ -81,12 +81,13 @@ export function jobView(app) {
   };
 }
 
-function assessment(a) {
+function assessment(a, heightLimit) {
+  const isHigh = a.method === "known" && a.h?.rms_m > heightLimit;
   const titles = { known: t("Known points"), dual: t("Dual series"), repeat: t("Repeated measurements") };
   const bias = a.verdicts[0].bias_m;
   return h(
     `section.card.assessment.${a.method}`,
-    h("h2", titles[a.method], badge(...outcome(a.pass))),
+    h("h2", titles[a.method], badge(...outcome(a.pass && !isHigh))),
     figures([
       ["n", a.n],
       ["mX", millimetres(a.x.rms_m)],
@@ -95,6 +96,7 @@ function assessment(a) {
       ["mP", millimetres(a.mp_m)],
       ...(bias == null ? [] : [["|C|", millimetres(bias)]]),
     ]),
+    isHigh && h("p.problem", t("The height error is over its limit of {}.", millimetres(heightLimit))),
     a.hints.map((hint) => h("p.warning", hint)),
     a.notes.map((line) => h("p.quiet", line)),
   );

@@ -52,7 +52,7 @@ function preview(file, done) {
 
 function listing({ count, marks, conflicts, notes }) {
   const columns = [
-    [t("Mark"), (m) => m.name],
+    [t("Mark"), (m) => m.name, "time"],
     ["X (m)", (m) => number(m.x_north_m, 3), "number"],
     ["Y (m)", (m) => number(m.y_east_m, 3), "number"],
     ["H (m)", (m) => number(m.height_m, 3), "number"],

@@ -17,14 +17,14 @@ export function measurePanel(app) {
   const pole = decimalInput("pole", poleHeights[app.rover]);
   const [code, note] = ["code", "note"].map((name) => h("input", { name, autocomplete: "off" }));
   const second = select({ name: "second" }, sources.map((name) => [name, name]), sources[1]);
-  const [marks, buttons, progress] = [h("div.marks"), h("div.buttons"), h("div.progress")];
+  const [marks, busy, buttons, progress] = [h("div.marks"), h("p.warning"), h("div.buttons"), h("div.progress")];
   const extras = h(
     "details",
     h("summary", t("Code, note and second service")),
     h("div.row", labelled(t("Code"), code), labelled(t("Note"), note), sources.length > 1 && labelled(t("Second service"), second)),
   );
   const entry = h("div.row", labelled(t("Mark or new point"), point), labelled(t("Pole height (m)"), pole));
-  const form = h("div.choose", marks, entry, extras, complaint, buttons);
+  const form = h("div.choose", marks, entry, extras, complaint, busy, buttons);
   let rover, measurement, nearest = [], nearestAt = -Infinity, changes = 0, seen;
 
   const start = (both) =>
@@ -56,6 +56,7 @@ export function measurePanel(app) {
     const pick = (name) => () => ((point.value = name), drawForm());
     const none = rover?.grid ? t("No marks yet. Upload them under Job.") : t("Marks appear once there are coordinates.");
     show(marks, nearest.length ? nearest.map((m) => markButton(m, rover.epoch, point.value, pick(m.name))) : empty(none));
+    show(busy, rover?.measuring && t("The rover is busy with another observation."));
     const disabled = !app.setup.may_write || !rover || rover.measuring;
     show(
       buttons,

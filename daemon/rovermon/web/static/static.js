@@ -50,13 +50,14 @@ export function staticView(app) {
     [form.hidden, session.hidden] = [isRunning, !now];
     if (!now) return;
     const left = Math.ceil((now.required_s - now.counted_s) / 60);
-    const waiting = left > 0 ? t("{} min to go", left) : t("A rule is not met");
+    const lacksReading = now.checks.findIndex((c) => c.pass === false) === now.checks.length - 1;
+    const waiting = left > 0 ? t("{} min to go", left) : lacksReading ? t("Read the antenna height again") : t("A rule is not met");
     const [tone, word] = !isRunning ? outcome(now.pass) : now.may_pack_up ? ["good", t("You may pack up.")] : ["warn", waiting];
     const columns = [
       [t("Rule"), (c) => c.rule],
       [t("Value"), (c) => c.value || "–"],
       [t("Required"), (c) => c.required],
-      [t("Verdict"), (c) => badge(...outcome(c.pass))],
+      [t("Verdict"), (c) => (isRunning && c.pass === false ? badge("warn", t("Not yet")) : badge(...outcome(c.pass)))],
     ];
     show(
       session,
