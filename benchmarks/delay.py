@@ -65,7 +65,7 @@ def busy_rovermon(port, link):
         rovermon(port, link, ["month", "report"], data_dir=data_dir, influxdb=influx),
     ):
         for thread in psutil.Process(server.pid).threads():  # it stands for another machine
-            os.setpriority(os.PRIO_PROCESS, thread.id, 19)
+            os.sched_setscheduler(thread.id, os.SCHED_IDLE, os.sched_param(0))
         yield
         (output,) = ask("status")["outputs"]
         assert (output["error"], output["waiting"] > 0) == (None, True)  # it drained throughout

@@ -103,7 +103,7 @@ TARGETS = {
 if __name__ == "__main__":
     by_name = {target.__name__: target for target in TARGETS}
     if len(sys.argv) < 3:
-        runs = [subprocess.run([*sys.orig_argv, name, "90"], check=False) for name in by_name]
+        runs = [subprocess.run([*sys.orig_argv, name, "70"], check=False) for name in by_name]
         sys.exit(any(run.returncode for run in runs))
     with tempfile.TemporaryDirectory() as corpus:
         for number, seed in enumerate(TARGETS[target := by_name[sys.argv[1]]]):

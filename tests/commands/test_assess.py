@@ -187,3 +187,9 @@ def test_the_terminal_shows_the_working_in_vietnamese():
     assert all(
         part in said for part in ("Dãy trị đo kép", "Sai số hệ thống", "0,0076 m", "-0,0065")
     )
+
+
+def test_rows_of_sums_are_not_points():
+    table = write("d.csv", "name,dx,dy\nCổng,0.01,0\nB,0.02,0\nTổng cộng,0.03,0\n[dd],0.0005,0\n")
+    result = ask("assess", "dual", table)
+    assert (result["n"], result["notes"][0][-2:]) == (2, "2.")

@@ -15,6 +15,10 @@ from rovermon.names import checked_name
 
 _MOST_TITLE_ROWS = 60
 _GUARDED_FORMULA = re.compile(r"^'(?=[=+@'-])")  # as files/spreadsheet.py writes it
+_TOTAL = re.compile(  # with their accents: Cộng is a sum, and Cổng a gate
+    r"(?:totals?|sum|mean|average|rms|t[ổo]ng(?: c[ộo]ng)?|cộng|trung b[ìi]nh|sstp|[Σ∑].*|\[.+\]):?",
+    re.IGNORECASE,
+)
 
 Layout = Callable[[list[Cell]], dict[str, int] | None]
 
@@ -79,6 +83,7 @@ def read_table(file: InputFile, vocabulary: Vocabulary, layout: Layout | None = 
     if len(headed) > 1:
         raise BadInput(f"Several sheets of {file.name} hold such a table. Save each on its own.")
     table = headed[0] if headed else _headless(file, sheets[0], vocabulary, layout)
+    _drop_totals(table)
     _drop_trimmings(table)
     if not table.rows:
         raise BadInput(f"{file.name} holds no rows of numbers. Check that it is the right file.")
@@ -206,6 +211,14 @@ def _join_name(row: Row, column: int) -> None:
         words = cells[column:end]
         if not any(re.fullmatch(r"-?\d+[.,]\d+", word) for word in words):
             row.cells[column:end] = [" ".join(words)]
+
+
+def _drop_totals(table: Table) -> None:
+    """A row of sums would pass for one more point, and a large one."""
+    lines = {r.line for r in table.rows if any(_TOTAL.fullmatch(str(c)) for c in r.cells[:2])}
+    if lines:
+        table.rows = [row for row in table.rows if row.line not in lines]
+        table.notes.append(f"Rows left out because they hold sums or means: {len(lines)}.")
 
 
 def _drop_trimmings(table: Table) -> None:

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from openpyxl import Workbook
@@ -23,8 +24,9 @@ from rovermon.reports.model import (
     shown,
 )
 
-_PLAIN, _BOLD = Font(), Font(bold=True)
-_FONTS = {"passed": Font(bold=True, color="0B6B34"), "failed": Font(bold=True, color="B3160F")}
+_font = partial(Font, name="Calibri", size=11)
+_PLAIN, _BOLD = _font(), _font(bold=True)
+_FONTS = {"passed": _font(bold=True, color="0B6B34"), "failed": _font(bold=True, color="B3160F")}
 _HEADING_FILL = PatternFill("solid", fgColor="EAEFF3")
 _LONGEST_TITLE = 28  # of Excel's 31, leaving room for the number that tells twins apart
 _WIDEST_COLUMN = 70
@@ -40,7 +42,7 @@ class _Sheet:
         self._sheet.page_setup.fitToHeight = 0
         self._sheet.sheet_properties.pageSetUpPr.fitToPage = True
         self._row = 0
-        self.line(title, Font(bold=True, size=14))
+        self.line(title, _font(bold=True, size=14))
         if simulated:
             self.line(SIMULATED, _FONTS["failed"])
 
