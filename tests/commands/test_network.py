@@ -167,3 +167,11 @@ def test_the_real_pair_from_raw_data_to_a_baseline():
 def test_without_rtklib_it_says_how_to_get_it(monkeypatch):
     monkeypatch.setenv("PATH", "")
     assert "apt install rtklib" in refusal("network", "zero", BASELINES, BASELINES, status=3)
+
+
+def test_a_wrong_control_point_fails_the_adjustment():
+    wrong = write("wrong.csv", CONTROL.read_text().replace("2324072.255", "2324072.355"))
+    result = ask("network", "adjust", BASELINES, "--fixed", wrong, "--grid", HN72, status=1)
+    assert {c["rule"]: c["pass"] for c in result["checks"]}[
+        "Unit-weight error on the control"
+    ] is False

@@ -67,7 +67,7 @@ def is_listening(port):
 def process(*command, port=None, **how):
     """Runs it in a group of its own, and ends the whole group."""
     quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-    started = subprocess.Popen([*map(str, command)], start_new_session=True, **quiet | how)
+    started = subprocess.Popen([*map(str, command)], process_group=0, **quiet | how)
     try:
         if port:
             wait(lambda: is_listening(port) or started.poll() is not None)

@@ -31,7 +31,8 @@ GROUPS: dict[str, list[click.Command]] = {
         *(fieldwork.occupations, fieldwork.void, fieldwork.correct, assess.assess, report.report),
     ],
     "An operator's day": [
-        *(records.alarms, records.timeline, records.export, records.replay, records.backup)
+        *(daemon.status, records.alarms, records.timeline, report.report),
+        *(records.export, records.replay, records.backup),
     ],
     "Coordinates and control networks": [
         *(coordinates.convert, coordinates.calibrate, static.static, static.rinex, network.network)

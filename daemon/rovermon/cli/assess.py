@@ -35,7 +35,7 @@ def _shared(command: F) -> F:
 
 @click.group()
 def assess() -> None:
-    """Work out the accuracy, from files or from the stored occupations."""
+    """Work out the accuracy, from files or stored occupations."""
 
 
 @assess.command()

@@ -34,7 +34,7 @@ _SYSTEMS = "wgs84, vn2000, a zone (105.75, 105/6, a province), EPSG:CODE or a si
 def convert(
     call: Call, file: Path, source: str, target: str, output: Path | None, dms: bool, **how: Any
 ) -> None:
-    """Convert a point list between WGS 84, VN-2000, zones and site fits."""
+    """Convert points between WGS 84, VN-2000, zones and site fits."""
     from rovermon.files.disk import load
     from rovermon.files.spreadsheet import excel_csv, write_csv
     from rovermon.geodesy.points import HeightKind

@@ -32,7 +32,7 @@ _POLL_S = 0.2
 def measure(
     call: Call, rover: str | None, dual: str | None, source: str | None, **given: Any
 ) -> bool | None:
-    """Measure a known mark or a new point, through the running daemon."""
+    """Measure a known mark or a new point."""
     from rovermon.cli.client import Client
 
     if dual is not None and (source or len(names(dual)) != 2):

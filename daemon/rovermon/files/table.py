@@ -16,7 +16,8 @@ from rovermon.names import checked_name
 _MOST_TITLE_ROWS = 60
 _GUARDED_FORMULA = re.compile(r"^'(?=[=+@'-])")  # as files/spreadsheet.py writes it
 _TOTAL = re.compile(  # with their accents: Cộng is a sum, and Cổng a gate
-    r"(?:totals?|sum|mean|average|rms|t[ổo]ng(?: c[ộo]ng)?|cộng|trung b[ìi]nh|sstp|[Σ∑].*|\[.+\]):?",
+    r"(?:totals?|sum|mean|average|rms"
+    r"|t[ổo]ng(?: c[ộo]ng)?|cộng|trung b[ìi]nh|sstp|[Σ∑].*|\[.+\]):?",
     re.IGNORECASE,
 )
 

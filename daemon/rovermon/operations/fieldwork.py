@@ -16,6 +16,7 @@ from rovermon.config.model import Config
 from rovermon.errors import BadInput
 from rovermon.geodesy.grids import Grid, regrid
 from rovermon.geodesy.points import NoCoordinates, Point
+from rovermon.names import suggestion
 from rovermon.operations.checks import Checked, check, describe
 from rovermon.operations.jobs import describe_job, find_job, occupations_of
 from rovermon.operations.studies import Study, describe_study
@@ -82,7 +83,9 @@ class Fieldwork:
 
     def final_points(self, names: Sequence[str] | None = None) -> dict[str, Point]:
         points = {}
-        for name in self.by_name if names is None else filter(self.by_name.__contains__, names):
+        for name in self.by_name if names is None else names:
+            if name not in self.by_name:
+                raise BadInput(f"There is no point {name}. {suggestion(name, self.by_name)}")
             if (point := self.final_point(name)) is None:
                 raise BadInput(f"The occupations of {name} disagree. Void or rename the wrong one.")
             points[name] = point

@@ -87,8 +87,15 @@ def adjust_network(
     final = network.adjust(held) if len(held) > 1 else free
     closure = check_network(baselines, order, mountains, local_axes(held[first].place)[2])
     checks = [closure.checks[0], *_verdict(free, final, order, len(held))]
-    if free.unit_error and final.unit_error and final.unit_error > 2 * free.unit_error:
-        notes.append("The control points strain the network. Check their coordinates and the grid.")
+    if len(held) > 1:
+        # This project's own rule: no standard's limit shows a wrong control point by itself.
+        error, most = final.unit_error or 0, 2 * max(free.unit_error or 0, 1)
+        rule = "Unit-weight error on the control"
+        checks.append(Check(rule, f"{error:.2f}", f"≤ {most:.2f}", error <= most))
+        if error > most:
+            notes.append(
+                "The control points strain the network. Check their coordinates and the grid."
+            )
     if short := [f"{s.start}–{s.end}" for s in final.sides if s.length_m < _SHORTEST_JUDGED_M]:
         names = listing(short)
         notes.append(

@@ -75,7 +75,7 @@ def gather(
         raise BadInput("There is nothing to report yet. Measure a point first.")
     names = [clean(name) for name in parcel]
     points = work.final_points([*names, *(n for side in taped for n in (side.start, side.end))])
-    corners = [parcels.corner(name, points) for name in names]
+    corners = [points[name] for name in names]
     if corners:
         parcels.area_m2(corners)  # refuses corners that are out of order
     own = {c.occupation.number for c in work.checks if not c.occupation.node}

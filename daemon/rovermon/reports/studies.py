@@ -25,7 +25,7 @@ METHODS = {
     Method.DUAL: Words("Dual series"),
     Method.KNOWN: Words("Known points"),
 }
-NO_KNOWN_POINT = "No known point was measured, so the datum and the heights are not checked."
+NO_KNOWN_POINT = "No known point was used, so the datum and the heights are not checked."
 
 _MEANINGS = {
     Method.REPEAT: "v is each measurement less the mean.",

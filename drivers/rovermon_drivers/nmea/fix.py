@@ -13,7 +13,6 @@ class Fix:
 
     position: Position
     time_us: int | None = None  # UTC since 1970; None while the receiver knows no time
-    time_estimated: bool = False  # the date was assumed, or the sentence had no time
     precision: Precision | None = None
     gns_satellites: int | None = None
     geometry: list[Geometry] = field(default_factory=list)

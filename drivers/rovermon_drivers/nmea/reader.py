@@ -150,12 +150,11 @@ class NmeaReader:
         calendar = self.calendar
         if fix.position.ms_of_day is not None:
             fix.time_us = calendar.place(fix.position.ms_of_day)
-            fix.time_estimated = calendar.assumed
             self._untimed = 0
         elif calendar.now_us and not calendar.assumed and self._untimed < _MOST_UNTIMED:
             # Hemisphere leaves GGA's time empty until it has a fix, but keeps sending ZDA.
             self._untimed += 1
-            fix.time_us, fix.time_estimated = calendar.now_us + 1000 * self._untimed, True
+            fix.time_us = calendar.now_us + 1000 * self._untimed
 
     def _date_held(self) -> None:
         held = self._closed + ([self._open] if self._open else [])
@@ -164,7 +163,7 @@ class NmeaReader:
             if fix.position.ms_of_day is not None:
                 self._date(fix)
             elif now_us and not self.calendar.assumed and from_end <= _MOST_UNTIMED:
-                fix.time_us, fix.time_estimated = now_us - 1000 * from_end, True
+                fix.time_us = now_us - 1000 * from_end
 
     def _close(self) -> None:
         if self._open:

@@ -106,7 +106,6 @@ class Geometry(NamedTuple):
     prns: tuple[str, ...]
     pdop: float | None
     hdop: float | None
-    vdop: float | None
 
 
 class InView(NamedTuple):
@@ -204,7 +203,7 @@ def _gst(f: list[str], _: str) -> Precision | None:
 
 def _gsa(f: list[str], _: str) -> Geometry:
     prns = tuple(filter(None, f[3:15]))
-    return Geometry(f[0][:2] + f[18], prns, _dop(f[15]), _dop(f[16]), _dop(f[17]))
+    return Geometry(f[0][:2] + f[18], prns, _dop(f[15]), _dop(f[16]))
 
 
 _PARSERS: dict[str, Callable[[list[str], str], Sentence | None]] = {
