@@ -115,6 +115,6 @@ def test_austrias_short_1025_is_rejected():
 def test_any_content_decodes_or_is_called_malformed(number, filler):
     decode = decode_station if number in STATION_MESSAGES else decode_transformation
     try:
-        assert decode(Frame(rtcm(number, filler))) is not None
+        assert decode(Frame.of(rtcm(number, filler))) is not None
     except MalformedMessage as error:
         assert str(number) in str(error)  # noqa: PT017 - either outcome is right

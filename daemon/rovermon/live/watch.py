@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
 
 from rovermon.config.model import Config
 from rovermon.live.clock import Clock
@@ -11,11 +10,11 @@ from rovermon.live.journal import Journal
 from rovermon.live.reference import Reference
 from rovermon.live.stream import Stream
 from rovermon_drivers.nmea.sentences import Position
-from rovermon_drivers.nmea.writing import standing_position
+from rovermon_drivers.nmea.writing import at_time, standing_position
 from rovermon_drivers.ntrip.errors import NtripError
 
-_STAGGER_S = 0.004  # thousands of connections at once would overflow a caster's listen queue
-_GGA_STEP_US = 5_000_000
+# Thousands of connections at once would overflow a caster's listen queue.
+_AT_ONCE, _STAGGER_S = 25, 0.1
 _TABLE_AFTER_S = 5.0
 _TABLE_EVERY_S = 3600.0
 _FAIR_WAIT_S = 120.0  # of streaming, before an advertised message counts as missing
@@ -38,9 +37,10 @@ class Watches:
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as group:
-            for stream in self.streams:
+            for count, stream in enumerate(self.streams, 1):
                 group.create_task(stream.run())
-                await asyncio.sleep(_STAGGER_S)
+                if count % _AT_ONCE == 0:
+                    await asyncio.sleep(_STAGGER_S)
             while self.streams:
                 await asyncio.sleep(_TABLE_AFTER_S)
                 if await self._read_tables():
@@ -67,5 +67,5 @@ def missing_messages(stream: Stream) -> list[int] | None:
 
 
 def _standing_at(place: tuple[float, float, float], clock: Clock) -> Callable[[], Position]:
-    at = lru_cache(maxsize=1)(lambda time_us: standing_position(time_us, *place))
-    return lambda: at(clock.now_us() // _GGA_STEP_US * _GGA_STEP_US)
+    position = standing_position(*place)
+    return lambda: at_time(position, clock.now_us())

@@ -13,11 +13,17 @@ def place_fields(lat_deg: float, lon_deg: float) -> str:
     return f"{_angle(lat_deg, 2)},{'NS'[lat_deg < 0]},{_angle(lon_deg, 3)},{'EW'[lon_deg < 0]}"
 
 
-def standing_position(time_us: int, lat_deg: float, lon_deg: float, height_m: float) -> Position:
+def standing_position(lat_deg: float, lon_deg: float, height_m: float) -> Position:
     place = place_fields(lat_deg, lon_deg)
-    position = parse(f"GPGGA,{time_field(time_us)},{place},1,12,1.0,{height_m:.3f},M,0.0,M,,")
+    position = parse(f"GPGGA,000000.00,{place},1,12,1.0,{height_m:.3f},M,0.0,M,,")
     assert isinstance(position, Position)
     return position
+
+
+def at_time(position: Position, time_us: int) -> Position:
+    kind, _, rest = position.body.split(",", 2)
+    body = f"{kind},{time_field(time_us)},{rest}"
+    return position._replace(ms_of_day=time_us % DAY_US // 1000, body=body)
 
 
 def _angle(degrees: float, width: int) -> str:

@@ -12,20 +12,20 @@ _crc24q = anycrc.Model("CRC24-LTE-A").calc
 
 class Frame(NamedTuple):
     data: bytes  # preamble to CRC, as on the wire
+    number: int  # of the message; 0 for the empty frames that some casters send as keep-alives
 
     @property
     def payload(self) -> bytes:
         return self.data[_HEADER_BYTES:-_CRC_BYTES]
 
-    @property
-    def number(self) -> int:
-        """The message number; 0 for the empty frames that some casters send as keep-alives."""
-        return self.data[3] << 4 | self.data[4] >> 4 if len(self.data) >= 8 else 0
+    @classmethod
+    def of(cls, data: bytes) -> "Frame":
+        return cls(data, data[3] << 4 | data[4] >> 4 if len(data) >= 8 else 0)
 
     @classmethod
     def around(cls, payload: bytes) -> "Frame":
         body = bytes([PREAMBLE]) + len(payload).to_bytes(2) + payload
-        return cls(body + _crc24q(body).to_bytes(_CRC_BYTES))
+        return cls.of(body + _crc24q(body).to_bytes(_CRC_BYTES))
 
 
 class Framer:
@@ -55,7 +55,7 @@ class Framer:
             elif end > len(buffer):
                 break
             elif _crc24q(candidate := buffer[start:end]) == 0:
-                frames.append(Frame(candidate))
+                frames.append(Frame.of(candidate))
                 self._hunting = False
                 start = end
             else:
