@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
-from benchmarks.page import fetch, history
+from benchmarks.page import connect, fetch, history
 from benchmarks.rig import BASE, FRAME, fixed_receiver, month_store, real_epochs, timed
 from rovermon.live.clock import host_us
 from rovermon.times import DAY_US, iso
@@ -34,7 +34,7 @@ def month():
 
         def view_ms(days):
             started_s = time.monotonic()
-            list(browser.map(lambda route: fetch(data_dir, [route]), history(days)))
+            list(browser.map(lambda route: fetch(connect(data_dir), [route]), history(days)))
             return (time.monotonic() - started_s) * 1000
 
         slowest = {

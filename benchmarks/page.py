@@ -27,20 +27,23 @@ KINDS = {
 }
 
 
-def fetch(data_dir, routes):
+def connect(data_dir):
     address = json.loads(Path(data_dir, "daemon.json").read_text())
-    connection = HTTPConnection(address["host"], address["port"])
+    return HTTPConnection(address["host"], address["port"])
+
+
+def fetch(connection, routes):
     for route in routes:
         connection.request("GET", f"/api/{route}")
         with connection.getresponse() as response:
             assert response.read()
             assert response.status == 200, route
-    connection.close()
 
 
 def keep_asking(data_dir, routes, pause_s):
+    connection = connect(data_dir)  # kept alive, as by a browser
     while True:
-        fetch(data_dir, routes)
+        fetch(connection, routes)
         time.sleep(pause_s)
 
 

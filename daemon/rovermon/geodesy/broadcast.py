@@ -51,7 +51,7 @@ class Broadcast:
             _ellipsoid(self.datum.target_axes_m),
         )
 
-    @property
+    @cached_property
     def assumptions(self) -> tuple[str, ...]:
         """Readings of the standard that no real stream has confirmed, where this set needs them."""
         indicator = self.datum.height_indicator

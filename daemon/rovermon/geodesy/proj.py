@@ -28,7 +28,8 @@ def pipeline(*steps: str) -> "Transformer":
 
 
 def run(transformer: "Transformer", x: float, y: float, z: float, inverse: bool = False) -> Triple:
-    result: Triple = transformer.transform(x, y, z, direction="INVERSE" if inverse else "FORWARD")
+    transform = transformer.transform
+    result: Triple = transform(x, y, z, direction="INVERSE") if inverse else transform(x, y, z)
     if not math.isfinite(sum(result)):
         raise NoCoordinates("The position is outside the area of the frame. Check the meridian.")
     return result

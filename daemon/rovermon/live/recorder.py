@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 FOLDER = "raw"
 SUFFIX = ".raw"
-FLUSH_S = 1.0
+FLUSH_S = 2.0
 _MAX_WAITING_BYTES = 32 * 1024 * 1024
 _SPARED_BYTES = 50 * 1024 * 1024  # the last of the disk is for the store
 

@@ -38,7 +38,7 @@ class Table:
 
     def row(self, record: Any) -> tuple[Any, ...]:
         if isinstance(record, Epoch):
-            return record
+            return tuple(record)  # SQLite binds a plain tuple faster
         values = to_plain(record) if self.nested else vars(record)
         for name in self.nested:
             values[name] = None if values[name] is None else json.dumps(values[name])

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from rovermon_drivers.nmea.sentences import Geometry, InView, Position, Precision
+from rovermon_drivers.nmea.sentences import Geometry, Position, Precision
 
 _GGA_MOST_SATELLITES = 12
 
@@ -16,7 +16,7 @@ class Fix:
     precision: Precision | None = None
     gns_satellites: int | None = None
     geometry: list[Geometry] = field(default_factory=list)
-    in_view: list[InView] = field(default_factory=list)
+    in_view: list[str] = field(default_factory=list)  # GSV sentences
 
     @property
     def satellites(self) -> int | None:

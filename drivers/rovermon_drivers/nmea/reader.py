@@ -8,7 +8,6 @@ from rovermon_drivers.nmea.framing import SentenceFramer
 from rovermon_drivers.nmea.sentences import (
     Clock,
     Geometry,
-    InView,
     Position,
     Precision,
     parse,
@@ -38,7 +37,7 @@ class NmeaReader:
         self._untimed = 0
         # What arrives between an epoch's first timed sentence and its position.
         self._early_ms: int | None = None
-        self._early: list[Precision | Geometry | InView] = []
+        self._early: list[Precision | Geometry | str] = []
 
     @property
     def bad_sentences(self) -> int:
@@ -52,12 +51,15 @@ class NmeaReader:
         events: list[Position | Fix] = []
         self.sentences += len(bodies := self._framer.feed(data))
         for body in bodies:
+            if body[2:6] == "GSV,":  # most of the stream, and rarely looked at: left as text
+                self._attach(body)
+                continue
             try:
                 sentence = parse(body)
             except ValueError:
                 self._malformed += 1
                 continue
-            if isinstance(sentence, (InView, Geometry)):
+            if isinstance(sentence, Geometry):
                 self._attach(sentence)
             elif sentence is not None and (opened := self._take(sentence)):
                 events += self._release()
@@ -132,14 +134,14 @@ class NmeaReader:
             self._early_ms, self._early = ms_of_day, []
         return True
 
-    def _attach(self, detail: Precision | Geometry | InView) -> None:
+    def _attach(self, detail: Precision | Geometry | str) -> None:
         fix = self._open
         if self._early_ms is not None:
             if len(self._early) < _MOST_SENTENCES_AN_EPOCH:
                 self._early.append(detail)
         elif fix is None or len(fix.geometry) + len(fix.in_view) >= _MOST_SENTENCES_AN_EPOCH:
             return
-        elif isinstance(detail, InView):
+        elif isinstance(detail, str):
             fix.in_view.append(detail)
         elif isinstance(detail, Geometry):
             fix.geometry.append(detail)

@@ -108,21 +108,12 @@ class Geometry(NamedTuple):
     hdop: float | None
 
 
-class InView(NamedTuple):
-    """GSV, left as text: it is most of the stream and is rarely looked at."""
-
-    body: str
-
-
-Sentence = Position | Clock | Precision | Geometry | InView
+Sentence = Position | Clock | Precision | Geometry
 
 
 def parse(body: str) -> Sentence | None:
     """None for a sentence that says nothing of use. Raises ValueError for a malformed one."""
-    kind = body[2:6]
-    if kind == "GSV,":
-        return InView(body)
-    return _repeating(body) if kind == "GSA," else _from_fields(body)
+    return _repeating(body) if body[2:6] == "GSA," else _from_fields(body)
 
 
 def _from_fields(body: str) -> Sentence | None:

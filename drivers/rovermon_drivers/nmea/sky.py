@@ -36,7 +36,7 @@ def sky(fix: Fix) -> list[Satellite]:
     }
     found: dict[tuple[str, int], Satellite] = {}
     for sentence in fix.in_view:
-        fields = sentence.body.split(",")
+        fields = sentence.split(",")
         for start in range(4, len(fields) - 3, 4):
             prn, elevation, azimuth, snr = map(_integer, fields[start : start + 4])
             if not prn:
