@@ -14,6 +14,7 @@ VIEWS = ("field", "job", "sky", "static", "service", "fleet")
 NAME = "<img src=x>"
 
 
+@pytest.mark.slow
 def test_a_crew_from_uploading_marks_to_downloading_the_report():
     with quick_site() as site, daemon(), browsing(daemon_url() + "#job", "vi-VN") as page:
         page.get_by_role("button", name="Công việc mới").click()
@@ -45,11 +46,12 @@ def test_a_crew_from_uploading_marks_to_downloading_the_report():
         expect(page.locator(".verdict")).to_have_text(f"Đã lưu{NAME}")
 
         page.click("nav [href='#job']")
-        expect(page.locator(".assessment.known .badge")).to_have_text("Đạt")
+        expect(page.locator(".assessment.known .badge")).to_have_text("Không đạt")
         page.locator("button.void").last.click()
         page.fill("dialog [name=reason]", "sai chiều cao sào")
         page.click("dialog .primary")
         expect(page.locator("tr.struck")).to_contain_text("sai chiều cao sào")
+        expect(page.locator(".assessment.known .badge")).to_have_text("Đạt")
         with page.expect_download() as download:
             page.click("#report-html")
         report = Path(download.value.path()).read_text()
@@ -71,6 +73,7 @@ def test_an_operator_from_an_alarm_to_its_cause():
         expect(lost).to_be_in_viewport()
 
 
+@pytest.mark.slow
 def test_a_page_that_loses_the_daemon_shows_no_position_and_reconnects():
     changes = {"web": {"listen": f"127.0.0.1:{free_port()}"}}
     with (
@@ -92,6 +95,7 @@ def test_a_page_that_loses_the_daemon_shows_no_position_and_reconnects():
             expect(page.locator(".lost")).to_have_count(0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("locale", "size"), [("vi-VN", PHONE), ("en-GB", LAPTOP)])
 @pytest.mark.parametrize(
     "rovers", [{}, {"pole": {"link": "/dev/no-such-port"}}], ids=["empty", "failed"]
@@ -108,6 +112,7 @@ def test_every_view_fits_when_empty_or_failed(locale, size, rovers):
             assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
 
 
+@pytest.mark.slow
 def test_a_wall_display_reads_200_streams_and_cannot_write():
     with quick_site() as site:
         watched = site.document["sources"]["single"] | {"position": [10.6, 106.5, 0]}
@@ -129,6 +134,7 @@ def test_a_wall_display_reads_200_streams_and_cannot_write():
             expect(page.locator("#new-job")).to_be_disabled()
 
 
+@pytest.mark.slow
 def test_a_bad_upload_is_explained_and_a_static_observation_runs():
     with quick_site(), daemon(), browsing(daemon_url() + "#job", tolerated=["400"]) as page:
         page.set_input_files("[type=file]", write("bad.csv", "name,x,y\nA,1191900,east\n"))

@@ -15,7 +15,7 @@ ENGLISH_ONLY = re.compile(
 NOT_WORDS = re.compile(
     r"(Content|Retry|Cache|Cross|Referrer|Rovermon|Sec)-.*|Bearer|Origin|Authorization|Location"
     r"|Lax|Vietnam 2000|World Geodetic.*|Value error,|Septentrio|NovAtel|Garmin|SymmetricMode"
-    r"|\w+Error|wgs84, .*|Set former_province to|Write PROVINCE.*"
+    r"|\w+Error|Calibri|\(\?:.*|wgs84, .*|Set former_province to|Write PROVINCE.*"
     r"|Document|Placemark.*|(Extended)?Data|Point/coordinates|Feature(Collection)?|Polygon"
 )
 SQL = re.compile(r"\b(WHERE|AND) ")

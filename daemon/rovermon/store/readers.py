@@ -68,6 +68,6 @@ def _stand_back() -> None:
             os._exit(0)
 
     if sys.platform != "win32":
-        os.nice(15)
+        os.nice(10)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_the_daemon, daemon=True).start()

@@ -20,7 +20,7 @@ export function serviceView(app) {
   const [complaint, attempt] = complaints();
   const period = periodPicker(() => Date.parse(app.status?.time) || Date.now(), attempt(load));
   const charts = timeCharts(period.zoom);
-  let past = { figures: [], grades: {} }, source = null, loadedAt = -Infinity, turn = 0;
+  let past = { figures: [], grades: {} }, source = null, loadedAt = -Infinity, turn = 0, isExplaining = false;
 
   const colour = (name) => `s${[...new Set([...app.setup.sources.map((s) => s.source), ...past.figures.map((f) => f.source)])].indexOf(name) % 8}`;
   const choose = (name) => attempt(() => ((source = name), load()));
@@ -29,12 +29,13 @@ export function serviceView(app) {
     source = past.figures.some((row) => row.source === alarm.source) ? alarm.source : null;
     const [from, to] = [Date.parse(alarm.time), Date.parse(alarm.cleared ?? app.status.time)];
     const margin = Math.max((to - from) / 2, 10 * 60e3);
+    isExplaining = true;
     await period.zoom(from - margin, to + margin);
-    events.scrollIntoView();
   }
 
   async function load() {
     const own = ++turn;
+    loadedAt = performance.now();
     const [from, to] = period.span();
     const query = { ...period.query(), source };
     const mapped = [Math.min(from, to - WEEK_MS), to];
@@ -46,7 +47,7 @@ export function serviceView(app) {
       get("alarms", query),
     ]);
     if (own !== turn) return;
-    [past, loadedAt] = [{ figures: rows, grades: hours, to }, performance.now()];
+    past = { figures: rows, grades: hours, to };
     const limits = rows.filter((row) => row.limit_m && (source ?? row.source) === row.source).map((row) => row.limit_m);
     const limit = limits.length ? Math.min(...limits) : (app.setup.sources[0]?.limit_m ?? 0.05);
     const shown = Object.entries(hours).filter(([name]) => (source ?? name) === name).sort(([a], [b]) => colour(a).localeCompare(colour(b))).slice(0, MOST_CARDS);
@@ -57,6 +58,8 @@ export function serviceView(app) {
     show(spread, h("h2", t("Trials in plan")), dots.length ? [scatter(dots, limit), h("p", key)] : empty(t("No trials in this period.")));
     show(events, h("h2", t("Timeline of causes")), timeline(happened, raised.filter((a) => !source || [source, ""].includes(a.source)), from, to, explain));
     update(app.status);
+    if (isExplaining) requestAnimationFrame(() => events.scrollIntoView());
+    isExplaining = false;
   }
 
   function update(status) {
