@@ -37,7 +37,9 @@ def connect(data_dir: Path) -> Database:
         data_dir.mkdir(parents=True, exist_ok=True)
         if _format_of(path) < FORMAT_VERSION:
             _migrate(path)
-        db = sqlite3.connect(path, _BUSY_WAIT_S, isolation_level=None, check_same_thread=False)
+        db = sqlite3.connect(
+            path, timeout=_BUSY_WAIT_S, isolation_level=None, check_same_thread=False
+        )
         db.execute("PRAGMA synchronous = FULL")
     except OSError as error:
         raise _unusable(data_dir, error) from error
@@ -144,7 +146,7 @@ def _format_of(path: Path) -> int:
 def _migrate(path: Path) -> None:
     with FileLock(path.with_name("migration.lock"), timeout=60):
         version = _format_of(path)  # another process may have been here first
-        with closing(sqlite3.connect(path, _BUSY_WAIT_S, isolation_level=None)) as db:
+        with closing(sqlite3.connect(path, timeout=_BUSY_WAIT_S, isolation_level=None)) as db:
             db.execute("PRAGMA journal_mode = WAL")
             for number, name in enumerate(MIGRATIONS[version:], version + 1):
                 script = resources.files(__package__).joinpath(name).read_text("utf-8")
@@ -158,7 +160,7 @@ def _read_only(path: Path) -> closing[Database]:
     # Not Path.as_uri: SQLite refuses the host part that it makes of a Windows share.
     name = path.absolute().as_posix().replace("%", "%25").replace("?", "%3f").replace("#", "%23")
     uri = f"file://{name}" if name.startswith("/") else f"file:///{name}"
-    return closing(sqlite3.connect(f"{uri}?mode=ro", _BUSY_WAIT_S, uri=True))
+    return closing(sqlite3.connect(f"{uri}?mode=ro", timeout=_BUSY_WAIT_S, uri=True))
 
 
 def _damaged(path: Path) -> BadInput:
