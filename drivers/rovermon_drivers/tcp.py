@@ -5,12 +5,12 @@ import errno
 import ipaddress
 import os
 import socket
+import sys
+from collections.abc import Callable
 from contextlib import suppress
 
 from rovermon_drivers.messages import Message, term
 from rovermon_drivers.threads import in_thread
-
-Streams = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
 # As Linux words them. Windows has no text for a socket's errors that is short or can be translated.
 _REASONS: dict[int | None, str] = {
@@ -21,6 +21,41 @@ _REASONS: dict[int | None, str] = {
 }
 
 
+class Reader(asyncio.StreamReader):
+    """It can also push what arrives, which spares a turn of the loop and the waking of a task."""
+
+    _take: Callable[[bytes], None] | None = None
+    _failure: Exception | None = None
+
+    async def push_to(self, take: Callable[[bytes], None]) -> None:
+        """Until the connection ends, by a close or a reset. Raises only what `take` raises."""
+        try:
+            while data := await self._whatever_waits():
+                take(data)
+                self._take = take
+        finally:
+            self._take = None
+        if self._failure:
+            raise self._failure
+
+    def feed_data(self, data: bytes) -> None:  # type: ignore[override]
+        if self._take is None:
+            return super().feed_data(data)
+        try:
+            self._take(data)
+        except Exception as error:
+            self._take, self._failure = None, error
+            self.set_exception(ConnectionAbortedError())  # which ends the reading
+
+    async def _whatever_waits(self) -> bytes:
+        with suppress(OSError):
+            return await self.read(sys.maxsize)
+        return b""
+
+
+Streams = tuple[Reader, asyncio.StreamWriter]
+
+
 async def connect(host: str, port: int, timeout_s: float) -> Streams:
     """Connect to the first address of `host` that answers. Raises OSError."""
     addresses = await _resolve(host, timeout_s)
@@ -29,10 +64,17 @@ async def connect(host: str, port: int, timeout_s: float) -> Streams:
         try:
             # Shared out, so that a dead IPv6 route leaves time for IPv4.
             async with asyncio.timeout(timeout_s / min(len(addresses), 2)):
-                return await asyncio.open_connection(address, port)
+                return await _open(address, port)
         except OSError as error:
             failure = error
     raise failure
+
+
+async def _open(address: str, port: int) -> Streams:
+    loop, reader = asyncio.get_running_loop(), Reader()
+    protocol = asyncio.StreamReaderProtocol(reader)
+    transport, _ = await loop.create_connection(lambda: protocol, address, port)
+    return reader, asyncio.StreamWriter(transport, protocol, reader, loop)
 
 
 async def _resolve(host: str, timeout_s: float) -> list[str]:

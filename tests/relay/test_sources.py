@@ -98,16 +98,16 @@ def msm(number, satellites, time_ms):
 def test_a_split_constellation_counts_each_satellite_once(parts, count):
     health = StreamHealth(Traffic(), 0)
     for part in parts:
-        health.observe(msm(1127, part, 1000), 0)
+        health.observe([msm(1127, part, 1000)], 0)
     assert health.satellites == {"BeiDou": count}
-    health.observe(msm(1127, [40, 41], 2000), 0)
+    health.observe([msm(1127, [40, 41], 2000)], 0)
     assert health.satellites == {"BeiDou": 2}
 
 
 def test_a_real_split_epoch_counts_the_satellites_that_pyrtcm_names():
     health, named = StreamHealth(Traffic(), 0), []
     for frame in Framer().feed(capture("rtcm/msm4.rtcm3").read_bytes()):
-        health.observe(frame, 0)
+        health.observe([frame], 0)
         if frame.number == 1124:
             fields = vars(RTCMReader.parse(frame.data))
             if named and named[0][0] != fields["DF427"]:

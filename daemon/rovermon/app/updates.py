@@ -12,7 +12,7 @@ from contextlib import ExitStack, suppress
 from aiohttp import web
 
 from rovermon.app.daemon import DAEMON, Daemon
-from rovermon.app.routes import whole_status
+from rovermon.app.routes import brief_status
 from rovermon.records.codec import plain
 from rovermon.records.status import describe_status
 from rovermon.relay.stream import Stream
@@ -60,7 +60,7 @@ async def updates(request: web.Request) -> web.StreamResponse:
                 if daemon.core is not core:
                     break
                 news.clear()
-                status = await whole_status(daemon, name or None, brief=True)
+                status = await brief_status(daemon, name or None)
             await send("status", describe_status(status))
             if not await wait_for(daemon.stopping, _SOONEST_S if rover else _TICK_S) and rover:
                 await wait_for(news, _LATEST_S - _SOONEST_S)

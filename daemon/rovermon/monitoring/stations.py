@@ -70,7 +70,7 @@ class Stations:
                 self._unjudged_s[own] = unjudged_s
                 continue
             passed_s = unjudged_s if stream.is_streaming else seconds
-            caster = casters.get(stream.section.caster)
+            caster = casters.get(stream.caster)
             found = list(self._watch(stream).conditions(passed_s, caster, lag, witnesses))
             alarms.update(found, passed_s, stream.clock.now_us(), self._is_muted(stream))
             self._problems[own] = list(filter(alarms.is_bad, found))
@@ -82,7 +82,8 @@ class Stations:
     def problems(self, stream: Stream) -> dict[str, Message]:
         """By kind of alarm, raised or not yet."""
         own = (stream.rover, stream.source)
-        found = {c.key.kind: c.problem for c in self._problems.get(own, ()) if c.problem}
+        conditions = self._problems.get(own)
+        found = {c.key.kind: c.problem for c in conditions if c.problem} if conditions else {}
         if self._alarms.open and (moved := self._alarms.open.get(Key("base_moved", *own))):
             found.setdefault(moved.kind, moved.message)
         return found
@@ -177,7 +178,7 @@ class Stations:
         asked: dict[str, list[Stream]] = defaultdict(list)
         for stream in self._relay.streams():
             if stream.active:
-                asked[stream.section.caster].append(stream)
+                asked[stream.caster].append(stream)
         found, alarms, now_us = {}, self._alarms, self._relay.clock.now_us()
         for caster, streams in asked.items():
             if condition := of_caster(streams, witnesses):

@@ -25,7 +25,7 @@ _POSITION_EVERY_EPOCHS = 20  # a slow stream may describe its station as seldom
 
 
 def caster_key(stream: Stream) -> Key:
-    return Key("caster_down", source=stream.section.caster)
+    return Key("caster_down", source=stream.caster)
 
 
 def of_caster(streams: Sequence[Stream], witnesses: AllStreams) -> Condition | None:
@@ -123,7 +123,7 @@ class StreamWatch:
         stream, health, base = self.stream, self.stream.health, self.stream.reference.base
         if stream.rover:
             return
-        positions = health.messages[1005] + health.messages[1006]
+        positions = health.messages.get(1005, 0) + health.messages.get(1006, 0)
         is_placed = positions != self._positions and base is not None and any(base.ecef_m)
         self._positions, self._unplaced_s = (
             positions,

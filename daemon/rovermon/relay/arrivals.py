@@ -90,7 +90,7 @@ class Arrivals:
         if self._newest_ms is None:
             self._newest_ms = time_ms
             return self.interval_s or 0.0
-        step_s = round(ms_apart(time_ms, self._newest_ms) / 1000, 2)
+        step_s = (ms_apart(time_ms, self._newest_ms) + 5) // 10 / 100
         if -WINDOW_S < step_s < 0:
             return 0.0  # it was overtaken on the way
         self._newest_ms = time_ms
@@ -98,6 +98,8 @@ class Arrivals:
             self._drop(len(self._elapsed_s))
         if step_s <= 0:
             return 0.0
+        if step_s == self._shortest_s == self.interval_s:
+            return step_s  # as nearly always
         self._learn(step_s)
         self.gaps += step_s > _GAP_FACTOR * (self.pace_s or step_s)
         interval_s = self.interval_s or step_s

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from rovermon.relay.reference import DESCRIPTIONS
 from rovermon_drivers.rtcm.framing import Frame
-from rovermon_drivers.rtcm.observations import observation_header
+from rovermon_drivers.rtcm.observations import observation_time
 
 LATE_S = 1.0  # an epoch gives way to a newer one after this
 TOO_LATE_S = 1.9
@@ -37,11 +37,11 @@ class Backlog:
         self._shed(now_s)
         for frame in frames:
             epoch = self._last
-            if header := observation_header(frame):
-                name, time_ms = header.constellation, header.utc_ms_of_day
+            if timed := observation_time(frame):
+                name, time_ms, more_follow = timed
                 if epoch.complete or epoch.times_ms.get(name, time_ms) != time_ms:
                     epoch = self._last = _Epoch()
-                epoch.times_ms[name], epoch.complete = time_ms, not header.more_follow
+                epoch.times_ms[name], epoch.complete = time_ms, not more_follow
                 if epoch.dropped:
                     continue
             if not epoch.frames:
@@ -77,7 +77,7 @@ class Backlog:
                 return
             frames = self._pop()
             self._kept |= {frame.number: frame for frame in frames if frame.number in _KEPT}
-            if not oldest.dropped and any(map(observation_header, frames)):
+            if not oldest.dropped and any(map(observation_time, frames)):
                 oldest.dropped = True
                 self.dropped_epochs += 1
                 self.last_drop_s = now_s

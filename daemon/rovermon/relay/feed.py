@@ -31,6 +31,9 @@ class Feed:
         finally:
             listeners.remove(listener)
 
+    def is_heard(self, kind: type) -> bool:
+        return bool(self._listeners.get(kind))
+
     def publish(self, event: object) -> None:
         for listener in self._listeners.get(type(event), ()):
             listener(event)

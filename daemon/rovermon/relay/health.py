@@ -1,7 +1,8 @@
 """The health of a stream: from each message's header, and from a sample of their bodies."""
 
-from collections import Counter
-from dataclasses import dataclass, field, replace
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 from rovermon.records.monitoring import Health
 from rovermon.relay.arrivals import Arrivals
@@ -9,7 +10,7 @@ from rovermon.relay.signals import Signals, mean_cn0_dbhz
 from rovermon_drivers.nmea.calendar import ms_apart
 from rovermon_drivers.ntrip.connection import Traffic
 from rovermon_drivers.rtcm.framing import Frame
-from rovermon_drivers.rtcm.observations import DAY_MS, observation_header
+from rovermon_drivers.rtcm.observations import DAY_MS, observation_time, observed_satellites
 
 LEAST_SATELLITES = 5  # that RTK needs
 _STALLED_S, _STALLED_INTERVALS = 10.0, 3
@@ -18,7 +19,7 @@ _SATELLITES_KEPT_MS = 5000
 _MOST_PARTS = 16  # messages of one constellation in one epoch
 
 
-@dataclass
+@dataclass(slots=True)
 class _Minute:
     started_us: int
     traffic: Traffic  # the totals at its start
@@ -33,21 +34,15 @@ class _Minute:
     satellites: int | None = None  # when the stream was last paused
 
 
-@dataclass(slots=True)
-class _Latest:
-    """The last epoch of one constellation."""
-
-    time_ms: int
-    satellites: int = 0
-    mask: int = 0
-    frames: list[Frame] = field(default_factory=list)
+# The time and the messages of one constellation's last epoch. What else they say is read on demand.
+_Latest = tuple[int, list[Frame]]
 
 
 class StreamHealth:
     def __init__(self, traffic: Traffic, now_us: int, interval_s: float | None = None) -> None:
         self.frames = 0
         self.latency_s: float | None = None
-        self.messages: Counter[int] = Counter()
+        self.messages: defaultdict[int, int] = defaultdict(int)  # twice as quick as a Counter
         self.arrivals = Arrivals(interval_s)
         self.signals = Signals()
         self._traffic = traffic
@@ -55,12 +50,12 @@ class StreamHealth:
         self._lead: str | None = None  # the constellation whose epochs are timed
         self._down_s = 0.0  # since the last epoch, and already counted as due
         self._streamed_s = 0.0
-        self._marks: list[tuple[float, Counter[int], int]] = [(0.0, Counter(), 0)] * 2
+        self._marks: list[tuple[float, dict[int, int], int]] = [(0.0, {}, 0)] * 2
         self._minute = self._new_minute(now_us)
 
     @property
     def satellites(self) -> dict[str, int]:
-        return {name: latest.satellites for name, latest in self._current().items()}
+        return {name: _satellites(frames) for name, frames in self._current()}
 
     @property
     def stalled_after_s(self) -> float:
@@ -81,35 +76,38 @@ class StreamHealth:
 
     def rates(self) -> tuple[float | None, dict[int, float]]:
         """Bytes and messages a second, over the last 30 to 60 s of streaming."""
-        since_s, messages, received = self._marks[0]
+        since_s, before, received = self._marks[0]
         if (span_s := self._streamed_s - since_s) < 1:
             return None, {}
-        by_type = {n: (count - messages[n]) / span_s for n, count in sorted(self.messages.items())}
+        by_type = {
+            number: (count - before.get(number, 0)) / span_s
+            for number, count in sorted(self.messages.items())
+        }
         return (self._traffic.received_bytes - received) / span_s, by_type
 
-    def observe(self, frame: Frame, now_us: int) -> bool:
-        """Whether the frame begins a new epoch."""
-        self.frames += 1
-        self.messages[frame.number] += 1
-        if (header := observation_header(frame)) is None:
-            return False
-        name, time_ms = header.constellation, header.utc_ms_of_day
-        latest = self._latest.get(name)
-        has_moved_on = latest is None or latest.time_ms != time_ms
-        if latest is None or has_moved_on:
-            latest = self._latest[name] = _Latest(time_ms)
-        # A constellation may be split over several messages, or be sent in two formats.
-        latest.mask |= header.mask
-        latest.satellites = max(latest.satellites, header.satellites, latest.mask.bit_count())
-        if len(latest.frames) < _MOST_PARTS:
-            latest.frames.append(frame)
-        if self._lead is None or (self._lead != name and self._has_stopped(self._lead, time_ms)):
-            self._lead = name
-        return self._lead == name and has_moved_on and self._arrived(time_ms, now_us)
+    def observe(self, frames: list[Frame], now_us: int) -> bool:
+        """Whether a new epoch begins among the frames."""
+        self.frames += len(frames)
+        messages, all_latest, is_new = self.messages, self._latest, False
+        for frame in frames:
+            messages[frame[1]] += 1
+            if (timed := observation_time(frame)) is None:
+                continue
+            name, time_ms, _ = timed
+            latest = all_latest.get(name)
+            if latest and latest[0] == time_ms:
+                if len(latest[1]) < _MOST_PARTS:
+                    latest[1].append(frame)
+                continue
+            all_latest[name] = (time_ms, [frame])
+            if name == self._lead or self._lead_has_stopped(time_ms):
+                self._lead = name
+                is_new |= self._arrived(time_ms, now_us)
+        return is_new
 
     def sample(self) -> None:
         """Slow: a tenth of a millisecond for each constellation."""
-        self.signals.sample(f for latest in self._current().values() for f in latest.frames)
+        self.signals.sample(frame for _, frames in self._current() for frame in frames)
 
     def paused(self) -> None:
         if self._lead:
@@ -125,11 +123,11 @@ class StreamHealth:
             self._down_s += seconds
         else:
             # A stream that has no epochs to count is one of ephemerides.
-            if not self._latest or sum(self.satellites.values()) >= LEAST_SATELLITES:
+            if not self._latest or self._has_enough_satellites():
                 self._minute.streaming_s += seconds
             self._streamed_s += seconds
             if self._streamed_s - self._marks[1][0] >= _RATE_WINDOW_S:
-                mark = (self._streamed_s, self.messages.copy(), self._traffic.received_bytes)
+                mark = (self._streamed_s, dict(self.messages), self._traffic.received_bytes)
                 self._marks = [self._marks[1], mark]
 
     def close_minute(self, source: str, rover: str, now_us: int) -> Health | None:
@@ -164,18 +162,23 @@ class StreamHealth:
         counts = (self.frames, self.arrivals.gaps, self.signals.lock_losses)
         return _Minute(now_us, replace(self._traffic), *counts)
 
-    def _current(self) -> dict[str, _Latest]:
-        if self._lead is None:
-            return {}
-        newest_ms = self._latest[self._lead].time_ms
-        return {
-            name: latest
-            for name, latest in self._latest.items()
-            if abs(ms_apart(newest_ms, latest.time_ms)) <= _SATELLITES_KEPT_MS
-        }
+    def _current(self) -> Iterator[tuple[str, list[Frame]]]:
+        if self._lead is not None:
+            newest_ms = self._latest[self._lead][0]
+            for name, (time_ms, frames) in self._latest.items():
+                if time_ms == newest_ms or abs(ms_apart(newest_ms, time_ms)) <= _SATELLITES_KEPT_MS:
+                    yield name, frames
 
-    def _has_stopped(self, lead: str, time_ms: int) -> bool:
-        return ms_apart(time_ms, self._latest[lead].time_ms) > _SATELLITES_KEPT_MS
+    def _has_enough_satellites(self) -> bool:
+        if self._lead and _satellites(self._latest[self._lead][1]) >= LEAST_SATELLITES:
+            return True  # nearly always, and at a fifth of the cost
+        return sum(self.satellites.values()) >= LEAST_SATELLITES
+
+    def _lead_has_stopped(self, time_ms: int) -> bool:
+        if self._lead is None:
+            return True
+        lead_ms = self._latest[self._lead][0]
+        return lead_ms != time_ms and ms_apart(time_ms, lead_ms) > _SATELLITES_KEPT_MS
 
     def _arrived(self, time_ms: int, now_us: int) -> bool:
         latency_s = ms_apart(now_us // 1000 % DAY_MS, time_ms) / 1000
@@ -188,3 +191,13 @@ class StreamHealth:
         minute.due_s += min(max(step_s - self._down_s, 0), self.stalled_after_s)
         self._down_s = 0.0
         return True
+
+
+def _satellites(frames: list[Frame]) -> int:
+    """A constellation may be split over several messages, or be sent in two formats."""
+    if len(frames) == 1:
+        return observed_satellites(frames[0])[0]
+    most = together = 0
+    for count, mask in map(observed_satellites, frames):
+        most, together = max(most, count), together | mask
+    return max(most, together.bit_count())

@@ -157,9 +157,8 @@ class Relay:
                 minute = stream.clock.now_us() // MINUTE_US
                 if minute != stream.health.minute_started_us // MINUTE_US:
                     self._report(stream.close_minute())
-                stream.spend(TICK_S)
-                if stream.is_streaming:
-                    live_casters.add(stream.section.caster)
+                if stream.spend(TICK_S):
+                    live_casters.add(stream.caster)
             self._rally(live_casters)
             await asyncio.sleep(before_s + TICK_S - loop.time())
             # Linux stops the loop's clock during a suspension, and Windows does not.
@@ -173,7 +172,7 @@ class Relay:
         """Once a caster is back, the rest of our back-off would count against its stations."""
         returned, self._live_casters = live_casters - self._live_casters, live_casters
         if returned:
-            waiting = [stream for stream in self.streams() if stream.section.caster in returned]
+            waiting = [stream for stream in self.streams() if stream.caster in returned]
             for stream in waiting:
                 stream.retry_within(max(1.0, len(waiting) / _RETRIES_A_SECOND))
 

@@ -1,5 +1,6 @@
 """What is inside a stream's observations, from one epoch now and then."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
@@ -27,36 +28,44 @@ class Signals:
         self.strengths: list[Strength] = []
         self.codes: dict[str, list[str]] = {}
         self.lock_losses = 0  # at least: two between samples count as one
-        self._locks: dict[tuple[int, int, str], int] = {}
+        self.cn0_by_constellation: dict[str, float] = {}
+        # Each signal's hash and lock. As a dictionary, they would be a quarter of a stream's size.
+        self._signals, self._locks = array("q"), array("H")
 
     def sample(self, epoch: Iterable[Frame]) -> None:
-        strengths: dict[tuple[str, str], list[float]] = defaultdict(list)
-        codes: dict[str, set[str]] = defaultdict(set)
+        levels: dict[str, dict[str, list[float | None]]] = defaultdict(lambda: defaultdict(list))
         locks = {}
         for frame in _richest(epoch):
-            name = CONSTELLATIONS[frame.number]
+            name = CONSTELLATIONS[number := frame.number]
             with suppress(MalformedMessage):
                 for satellite, code, cn0_dbhz, lock in decode_signals(frame):
-                    locks[frame.number, satellite, code] = lock
-                    codes[name].add(code)
-                    if cn0_dbhz:
-                        strengths[name, code].append(cn0_dbhz)
+                    locks[hash((number, satellite, code))] = lock
+                    levels[name][code].append(cn0_dbhz)
         self.samples += 1
-        self.strengths = [Strength(*key, len(own), fmean(own)) for key, own in strengths.items()]
-        self.codes = {name: sorted(own) for name, own in codes.items()}
-        self.lock_losses += sum(lock < self._locks.get(key, 0) for key, lock in locks.items())
-        self._locks = locks
+        self.strengths = [
+            Strength(name, code, len(heard), fmean(heard))
+            for name, by_code in levels.items()
+            for code, own in by_code.items()
+            if (heard := list(filter(None, own)))
+        ]
+        self.codes = {name: sorted(by_code) for name, by_code in levels.items()}
+        self.cn0_by_constellation = _by_constellation(self.strengths)
+        before = zip(self._signals, self._locks, strict=True)
+        self.lock_losses += sum(locks.get(signal, lock) < lock for signal, lock in before)
+        self._signals, self._locks = array("q", locks), array("H", locks.values())
 
     def forget(self) -> None:
         """Another connection may lead to another receiver."""
-        self.strengths, self.codes, self._locks = [], {}, {}
+        self.strengths, self.codes, self.cn0_by_constellation = [], {}, {}
+        del self._signals[:], self._locks[:]
 
-    def cn0_by_constellation(self) -> dict[str, float]:
-        means = {
-            name: mean_cn0_dbhz([s for s in self.strengths if s.constellation == name])
-            for name in self.codes
-        }
-        return {name: mean for name, mean in means.items() if mean}
+
+def _by_constellation(strengths: list[Strength]) -> dict[str, float]:
+    means = {
+        name: mean_cn0_dbhz([s for s in strengths if s.constellation == name])
+        for name in dict.fromkeys(s.constellation for s in strengths)
+    }
+    return {name: mean for name, mean in means.items() if mean}
 
 
 def mean_cn0_dbhz(strengths: list[Strength]) -> float | None:

@@ -63,7 +63,7 @@ def stream_status(stream: Stream, node: str) -> StreamStatus:
         completeness=health.arrivals.completeness if is_streaming else None,
         latency_90_s=latencies.late_s if latencies else None,
         signals=health.signals.codes if is_streaming else {},
-        cn0_dbhz=health.signals.cn0_by_constellation() if is_streaming else {},
+        cn0_dbhz=health.signals.cn0_by_constellation if is_streaming else {},
         lock_losses=health.signals.lock_losses if health.signals.samples else None,
     )
 

@@ -16,13 +16,13 @@ from rovermon.relay.health import StreamHealth
 from rovermon.relay.journal import Journal
 from rovermon.relay.mountpoints import choose_mountpoint
 from rovermon.relay.reference import DESCRIPTIONS, Reference
-from rovermon_drivers.engine.ephemerides import Ephemerides
+from rovermon_drivers.engine.ephemerides import EPHEMERIS_MESSAGES, Ephemerides
 from rovermon_drivers.messages import Message, message_of
 from rovermon_drivers.nmea.sentences import Position
 from rovermon_drivers.ntrip.client import NtripClient
 from rovermon_drivers.ntrip.errors import Fault, NetworkDown, NoPosition, NtripError
 from rovermon_drivers.ntrip.sourcetable import Mountpoint
-from rovermon_drivers.rtcm.framing import Frame
+from rovermon_drivers.rtcm.framing import Frame, has_messages
 from rovermon_drivers.tasks import first_of, wait_for
 
 _QUIET_S = 5.0  # without a frame, after which a rover's epochs must not count
@@ -46,7 +46,7 @@ class Stream:
         ephemerides: Ephemerides | None = None,
     ) -> None:
         self.source, self.rover = journal.source, journal.rover
-        self.section = section
+        self.section, self.caster = section, section.caster
         self.reference = reference
         self.clock = clock
         self.position = position
@@ -79,6 +79,8 @@ class Stream:
         if not self.active:
             return "paused"
         now_s, first_s = self._loop.time(), self._first_frame_s
+        if first_s is not None and first_s <= self._last_epoch_s > now_s - _QUIET_S:
+            return "streaming"  # the common case, which thousands of streams are asked each second
         if self._has_stalled(now_s):
             return "stalled"
         if first_s is None or self._is_without_epochs:
@@ -143,15 +145,21 @@ class Stream:
         self.listing = listing
         self.health.arrivals.advertised_interval_s = listing.interval_s
 
-    def spend(self, seconds: float) -> None:
-        """Time counts for or against the service only where the service could be judged."""
-        state, error = self.state, self.error
-        if state not in ("paused", "connecting") and not isinstance(
-            error, NetworkDown | NoPosition
-        ):
-            self.health.spend(seconds, state == "streaming")
+    def spend(self, seconds: float) -> bool:
+        """Time counts for or against the service only where the service could be judged.
+
+        Returns whether it is streaming.
+        """
+        if (state := self.state) == "streaming":
+            self.health.spend(seconds, streaming=True)
+            return True
+        error = self.error
+        is_excused = isinstance(error, NetworkDown | NoPosition)
+        if state not in ("paused", "connecting") and not is_excused:
+            self.health.spend(seconds, streaming=False)
         if error and error.kind is Fault.NO_OBSERVATIONS:
             self._note(error)
+        return False
 
     def close_minute(self) -> Health | None:
         return self.health.close_minute(self.source, self.rover, self.clock.now_us())
@@ -170,7 +178,7 @@ class Stream:
         return position.as_gga() if position else None
 
     def _deliver(self, frames: list[Frame]) -> None:
-        if any(frame.number for frame in frames):  # keep-alives are not corrections
+        if has_messages(frames):
             self._arrived()
         if self._forward:
             self._forward(frames)
@@ -180,16 +188,17 @@ class Stream:
             self._inspect(frames)
 
     def _inspect(self, frames: list[Frame]) -> None:
-        now_us = self.clock.now_us()
+        is_new = self.health.observe(frames, self.clock.now_us())
+        if is_new or (self.section.ephemerides_only and has_messages(frames)):
+            self._served()
+        is_heard = self.feed.is_heard(Frame)
         for frame in frames:
-            is_new = self.health.observe(frame, now_us)
-            if is_new or (self.section.ephemerides_only and frame.number):
-                self._served()
-            if frame.number in DESCRIPTIONS:
+            if (number := frame.number) in DESCRIPTIONS:
                 self.reference.take(frame)
-            elif self._ephemerides is not None:
+            elif number in EPHEMERIS_MESSAGES and self._ephemerides is not None:
                 self._ephemerides.take(frame)
-            self.feed.publish(frame)
+            if is_heard:
+                self.feed.publish(frame)
 
     def _arrived(self) -> None:
         self._last_frame_s = self._loop.time()

@@ -145,12 +145,12 @@ async def _read_tables(streams: list[Stream]) -> bool:
     """One request to each caster that is streaming. Returns whether there was one."""
     tables: dict[str, dict[str, Mountpoint]] = {}
     for stream in streams:
-        if stream.is_streaming and (caster := stream.section.caster) not in tables:
+        if stream.is_streaming and (caster := stream.caster) not in tables:
             tables[caster] = {}
             with suppress(NtripError):
                 tables[caster] = {m.name: m for m in await stream.client.sourcetable()}
     for stream in streams:
-        if listing := tables.get(stream.section.caster, {}).get(stream.mountpoint):
+        if listing := tables.get(stream.caster, {}).get(stream.mountpoint):
             stream.listed_as(listing)
     return bool(tables)
 

@@ -1,7 +1,9 @@
 """What every handler needs: the core, the request's values and a JSON reply."""
 
+import asyncio
 import json
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import suppress
 from enum import StrEnum
 from typing import TypeVar
 
@@ -14,7 +16,7 @@ from rovermon.core import Core
 from rovermon.errors import BadInput
 from rovermon.language import Language
 from rovermon.language.identities import identities
-from rovermon.records.codec import plain
+from rovermon.records.codec import Json, plain
 from rovermon.relay.rover import Rover
 from rovermon_drivers.messages import Message
 
@@ -22,6 +24,7 @@ M = TypeVar("M", bound=BaseModel)
 E = TypeVar("E", bound=StrEnum)
 
 _MAX_JSON_BYTES = 64 * 1024
+_PATIENCE_S = 10.0  # with a client that does not read
 
 
 CORE = web.AppKey("core", Core)
@@ -39,10 +42,42 @@ def reply(request: web.Request, document: object, status: int = 200) -> web.Resp
 
 def plain_reply(request: web.Request, document: object, status: int = 200) -> web.Response:
     """Spares a large document a copy."""
-    if KEY_HEADER in request.headers and request.query.get("lang") != Language.VIETNAMESE:
-        # A command, which may want both languages.
+    if _wants_identities(request):
         document = {"document": document, "messages": identities(document)}
     return web.json_response(in_language(request, document), status=status)
+
+
+async def long_reply(
+    request: web.Request, document: Json, key: str, parts: AsyncIterator[list[Json]]
+) -> web.StreamResponse:
+    """As `plain_reply` with all `parts` as the list at `key`, which is never held whole."""
+    response = web.StreamResponse(headers={"Content-Type": "application/json; charset=utf-8"})
+    await response.prepare(request)
+    if request.method == "HEAD":
+        return response
+
+    async def write(text: str) -> None:
+        async with asyncio.timeout(_PATIENCE_S):
+            await response.write(text.encode())
+
+    rest = {name: value for name, value in document.items() if name != key}
+    found, count = identities(rest) if _wants_identities(request) else None, 0
+    opening = f'{json.dumps(in_language(request, rest))[:-1]}, "{key}": ['
+    with suppress(ConnectionError, TimeoutError):
+        await write(opening if found is None else f'{{"document": {opening}')
+        async for part in parts:
+            if found is not None:
+                found |= identities({key: dict(enumerate(part, count))})
+            if part:
+                await write(", " * bool(count) + json.dumps(in_language(request, part))[1:-1])
+            count += len(part)
+        await write("]}" if found is None else f']}}, "messages": {json.dumps(found)}}}')
+    return response
+
+
+def _wants_identities(request: web.Request) -> bool:
+    """A command does, since it may want both languages."""
+    return KEY_HEADER in request.headers and request.query.get("lang") != Language.VIETNAMESE
 
 
 def in_language(request: web.Request, document: object) -> object:

@@ -13,7 +13,7 @@ from rovermon_drivers.ntrip.errors import Fault, NoPosition, NoReply, NtripError
 from rovermon_drivers.ntrip.request import Endpoint
 from rovermon_drivers.ntrip.sourcetable import Mountpoint
 from rovermon_drivers.ntrip.transport import BadCertificate, reach
-from rovermon_drivers.rtcm.framing import Frame, Framer
+from rovermon_drivers.rtcm.framing import Frame, Framer, has_messages
 from rovermon_drivers.tasks import first_of, wait_for
 
 FIRST_FRAME_S = 30.0  # a network may take this long to make a virtual station
@@ -35,7 +35,7 @@ class _Progress:
 
     def note(self, data: bytes, frames: list[Frame]) -> None:
         self.rubbish = not frames and not data.isspace()
-        if any(frame.number for frame in frames):  # keep-alives are not corrections
+        if has_messages(frames):
             self.streamed = True
             self.due_s = self._now_s() + self._silence_s
         elif self.rubbish:  # it has begun to send, so it is no longer getting ready
@@ -69,7 +69,7 @@ class NtripClient:
                 progress = _Progress(self.endpoint.silence_s)
                 await first_of(
                     self._download(connection, progress, gga, deliver),
-                    _upload(connection, gga),
+                    _upload(connection, progress, gga),
                     _give_up(connection, progress, gga),
                 )
         except NoReply:
@@ -115,13 +115,15 @@ class NtripClient:
             raise _closed(progress.streamed, gga)
 
     async def _pass_on(self, connection: Connection, progress: _Progress, deliver: Deliver) -> None:
-        framer = Framer()
-        while data := await connection.read():
+        framer, earlier_errors = Framer(), self.traffic.crc_errors
+
+        def take(data: bytes) -> None:
             if frames := framer.feed(data):
                 deliver(frames)
-            self.traffic.crc_errors += framer.crc_errors
-            framer.crc_errors = 0
+            self.traffic.crc_errors = earlier_errors + framer.crc_errors
             progress.note(data, frames)
+
+        await connection.push_to(take)
         if frames := framer.finish():
             deliver(frames)
         progress.closed = True
@@ -170,14 +172,14 @@ class NtripClient:
             )
 
 
-async def _upload(connection: Connection, gga: GgaSource) -> None:
+async def _upload(connection: Connection, progress: _Progress, gga: GgaSource) -> None:
     # Some casters discard what comes with the request; others answer only after a GGA.
     await wait_for(connection.answered, 1.0)
     while True:
         sentence = gga()
         if sentence:
             connection.send(sentence)
-        await asyncio.sleep(GGA_INTERVAL_S if sentence else 0.1)
+        await asyncio.sleep(GGA_INTERVAL_S if sentence or progress.streamed else 0.1)
 
 
 async def _give_up(connection: Connection, progress: _Progress, gga: GgaSource) -> None:

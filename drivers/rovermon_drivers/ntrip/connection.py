@@ -1,7 +1,7 @@
 """One request to a caster, and its reply."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
@@ -47,6 +47,22 @@ class Connection:
             pass
         body, self._body = self._body, b""
         return body
+
+    async def push_to(self, take: Callable[[bytes], None]) -> None:
+        """The rest of the body, piece by piece as it arrives."""
+        response, traffic = self._response, self._traffic
+
+        def arrived(data: bytes) -> None:
+            traffic.received_bytes += len(data)
+            if body := response.feed(data):
+                take(body)
+            if response.ended:
+                self.close()
+
+        if first := await self.read():
+            take(first)
+            if not response.ended:
+                await self._reader.push_to(arrived)
 
     async def head(self) -> tuple[Head, bytes]:
         """The head, and for a 200 the first bytes of the body, which `read` will repeat."""

@@ -3,10 +3,14 @@
 The layouts are those of RTCM 10403.3. pyrtcm takes about 1 ms for what is wanted of them here.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import compress, product
+from typing import NamedTuple, TypeVar
 
 from rovermon_drivers.rtcm.fields import MalformedMessage
 from rovermon_drivers.rtcm.framing import Frame
+
+T = TypeVar("T")
 
 
 class Signal(NamedTuple):
@@ -66,10 +70,14 @@ class _Bits:
         self.skip(width)
         return self._value >> self._left & (1 << width) - 1
 
-    def members(self, width: int) -> list[int]:
-        """The places of a mask that are set, counted from 1."""
-        digits = f"{self.take(width):0{width}b}"
-        return [place for place, digit in enumerate(digits, 1) if digit == "1"]
+    def each(self, count: int, width: int) -> list[int]:
+        run, mask = self.take(count * width), (1 << width) - 1
+        return [run >> shift & mask for shift in range((count - 1) * width, -1, -width)]
+
+    def chosen(self, among: Sequence[T]) -> list[T]:
+        """By a mask with a bit for each."""
+        digits = f"{self.take(len(among)):0{len(among)}b}"
+        return list(compress(among, map("1".__eq__, digits)))
 
 
 def decode_signals(frame: Frame) -> list[Signal]:
@@ -83,16 +91,16 @@ def _of_msm(frame: Frame) -> list[Signal]:
     system, kind = divmod(frame.number, 10)
     layout, bits, names = _MSM[kind], _Bits(frame), PRNSIGMAP[str(system)][1]
     bits.skip(_MSM_HEADER_BITS)
-    satellites = bits.members(64)
-    codes = [names[place][1] if place in names else f"#{place}" for place in bits.members(32)]
-    grid = [(satellite, code) for satellite in satellites for code in codes]
-    cells = [grid[place - 1] for place in bits.members(len(grid))]
+    satellites, places = bits.chosen(range(1, 65)), bits.chosen(range(1, 33))
+    codes = [names[place][1] if place in names else f"#{place}" for place in places]
+    cells = bits.chosen(list(product(satellites, codes)))
     bits.skip(len(satellites) * layout.satellite_bits + len(cells) * layout.range_bits)
-    locks = [bits.take(layout.lock_bits) for _ in cells]
+    locks = bits.each(len(cells), layout.lock_bits)
     bits.skip(len(cells))  # the half-cycle flags
+    levels, step_dbhz = bits.each(len(cells), layout.cn0_bits), layout.cn0_step_dbhz
     return [
-        Signal(satellite, code, bits.take(layout.cn0_bits) * layout.cn0_step_dbhz or None, lock)
-        for (satellite, code), lock in zip(cells, locks, strict=True)
+        Signal(satellite, code, level * step_dbhz or None, lock)
+        for (satellite, code), level, lock in zip(cells, levels, locks, strict=True)
     ]
 
 
