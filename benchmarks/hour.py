@@ -5,7 +5,6 @@ and so does `leaky`, whose planted leak the same measure has to find.
 """
 
 import asyncio
-import re
 import sys
 import tempfile
 import time
@@ -18,7 +17,7 @@ from statistics import median
 import psutil
 
 from benchmarks.faults import Pole, chance, faulty_caster, planted
-from benchmarks.rig import BASE, FRAME, MIB, source
+from benchmarks.rig import BASE, FRAME, MIB, own_mib, source
 from rovermon.commandline.client import Client
 from rovermon.errors import RovermonError
 from rovermon.simulator import network, world
@@ -110,12 +109,6 @@ async def upsetting(services):
         planted[f"caster {switch}"] += 1
         await asyncio.sleep(chance.uniform(2, 20))
         setattr(service, switch, None)
-
-
-def own_mib(pid):
-    """Not the resident size: the system takes back pages of code, which would hide a leak."""
-    status = Path(f"/proc/{pid}/status").read_text()
-    return sum(map(int, re.findall(r"(?:RssAnon|VmSwap):\s*(\d+) kB", status))) / 1024
 
 
 def footprints(pids):

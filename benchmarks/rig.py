@@ -3,6 +3,7 @@
 import asyncio
 import os
 import random
+import re
 import subprocess
 import sys
 import time
@@ -100,6 +101,12 @@ def pages(*kinds):
 def peak_mib(pid):
     status = Path(f"/proc/{pid}/status").read_text()
     return int(status.partition("VmHWM:")[2].partition("kB")[0] or 0) / 1024
+
+
+def own_mib(pid):
+    """Not the resident size: the system takes back pages of code, which would hide a leak."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    return sum(map(int, re.findall(r"(?:RssAnon|VmSwap):\s*(\d+) kB", status))) / 1024
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from benchmarks.rig import MIB, metered
+from benchmarks.rig import MIB, metered, own_mib
 from support import observations as data
 from support.commands import ask, configure, daemon, exported
 from support.outside import capture, wait
@@ -62,11 +62,11 @@ def memory():
     with asyncio.Runner(loop_factory=VirtualLoop) as runner:
         samples = runner.run(_samples())
     (first, *before), (last, *after) = samples[len(samples) // 4], samples[-1]
-    grown_mib = (sum(after) - sum(before)) / MIB
+    grown_mib = sum(after) - sum(before)
     yield (
         f"Memory from epoch {first:,} to {last:,}",
-        f"daemon {before[0] / MIB:.1f} to {after[0] / MIB:.1f} MiB, "
-        f"engine {before[1] / MIB:.1f} to {after[1] / MIB:.1f} MiB",
+        f"daemon {before[0]:.1f} to {after[0]:.1f} MiB, "
+        f"engine {before[1]:.1f} to {after[1]:.1f} MiB",
         grown_mib * MIB / (last - first) < 16,  # bytes an epoch: half of one leaked view
     )
 
@@ -88,10 +88,11 @@ async def _samples():
         while samples[-1][0] < EPOCHS:
             await site.caster.play(_STEP_EPOCHS)
             site.caster.at %= 5 * _STEP_EPOCHS
-            (engine,) = map(psutil.Process, relay.software.engine.pids)
+            (engine,) = relay.software.engine.pids
             epochs = sum(rover.tracker.positions for rover in relay.rovers.values())
             assert epochs > samples[-1][0]
-            samples.append((epochs, psutil.Process().memory_info().rss, engine.memory_info().rss))
+            samples.append((epochs, own_mib(os.getpid()), own_mib(engine)))
+            print("{:,} epochs: {:.1f} + {:.1f} MiB".format(*samples[-1]), file=sys.stderr)
     return samples
 
 

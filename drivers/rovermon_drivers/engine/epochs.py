@@ -7,7 +7,12 @@ from rovermon_drivers.engine.gpstime import WEEK_MS, nearest
 from rovermon_drivers.nmea.calendar import ms_apart
 from rovermon_drivers.rtcm.fields import MalformedMessage
 from rovermon_drivers.rtcm.framing import Frame
-from rovermon_drivers.rtcm.observations import DAY_MS, GPS_MINUS_UTC_MS, observation_header
+from rovermon_drivers.rtcm.observations import (
+    CONSTELLATIONS,
+    DAY_MS,
+    GPS_MINUS_UTC_MS,
+    observation_time,
+)
 from rovermon_drivers.rtcm.stations import (
     STATION_MESSAGES,
     Ecef,
@@ -44,7 +49,7 @@ class RawEpoch:
         """In GPS time. The messages give only the time of week, and GLONASS's the time of day."""
         of_day_ms = self.utc_ms_of_day + GPS_MINUS_UTC_MS
         for frame in self.frames:
-            if (header := observation_header(frame)) and header.constellation != "GLONASS":
+            if CONSTELLATIONS[frame.number] != "GLONASS":
                 of_week_ms = int.from_bytes(frame.payload[3:7]) >> 2
                 return nearest(of_day_ms, DAY_MS, nearest(of_week_ms, WEEK_MS, near_ms))
         return nearest(of_day_ms, DAY_MS, near_ms)
@@ -63,19 +68,20 @@ class EpochAssembler:
     def feed(self, frame: Frame) -> list[RawEpoch]:
         if frame.number in STATION_MESSAGES:
             self._describe(frame)
-        if (header := observation_header(frame)) is None:
+        if (timed := observation_time(frame)) is None:
             return []
+        constellation, time_ms, more_follow = timed
         epochs = []
-        if header.utc_ms_of_day != self._time_ms:
+        if time_ms != self._time_ms:
             epochs += self._close()
-            self._open(header.utc_ms_of_day, int.from_bytes(frame.payload[1:3]) & 0xFFF)
+            self._open(time_ms, int.from_bytes(frame.payload[1:3]) & 0xFFF)
         elif self._closed:
             # Legacy and MSM in one stream each claim to end the epoch.
             self._trusts_flag = False
             return []
-        if header.constellation not in _UNUSED and len(self._frames) < _MOST_FRAMES:
+        if constellation not in _UNUSED and len(self._frames) < _MOST_FRAMES:
             self._frames.append(frame)
-        if self._trusts_flag and not header.more_follow:
+        if self._trusts_flag and not more_follow:
             epochs += self._close()
         return epochs
 

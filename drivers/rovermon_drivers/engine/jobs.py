@@ -26,8 +26,8 @@ class Problem:
     session: int
     mode: Mode
     time_ms: int  # GPS time
-    rover: bytes  # RTCM
-    base: bytes = b""
+    rover: tuple[bytes, ...]  # RTCM frames
+    base: tuple[bytes, ...] = ()
     base_m: Ecef | None = None
     antennas: tuple[Antenna, Antenna] | None = None  # the rover's and the base's
 

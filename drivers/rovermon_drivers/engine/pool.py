@@ -71,7 +71,7 @@ class Session:
         self, pair: Pair, time_ms: int, antennas: tuple[Antenna, Antenna] | None = None
     ) -> Solved | Unsolved:
         """Raises EngineError."""
-        rover, base = (b"".join(f.data for f in epoch.frames) if epoch else b"" for epoch in pair)
+        rover, base = (tuple(f.data for f in epoch.frames) if epoch else () for epoch in pair)
         base_m = pair.base.station.ecef_m if pair.base else None
         problem = Problem(self._number, self._mode, time_ms, rover, base, base_m, antennas)
         try:

@@ -1,13 +1,18 @@
 """RTKLIB's RTCM decoder, for observations and for orbits."""
 
+import struct
 from collections import deque
+from collections.abc import Iterable
 from functools import cache, partial
+from itertools import count, repeat
+from typing import Any
 
 import pyrtklib as rtklib
 
 from rovermon_drivers.engine.ephemerides import Ephemeris
 
 _GALILEO_INAV = 1 << 9
+_CRC_BYTES = 3
 
 
 def gtime(time_ms: int) -> rtklib.gtime_t:
@@ -18,6 +23,11 @@ def gtime(time_ms: int) -> rtklib.gtime_t:
 
 def time_ms(time: rtklib.gtime_t) -> int:
     return round((float(time.time) + float(time.sec)) * 1000)
+
+
+def views(array: Any, length: int) -> list[Any]:
+    """Of each element. To make one takes longer than to copy what it shows."""
+    return [array[at] for at in range(length)]
 
 
 @cache
@@ -31,23 +41,31 @@ class Decoder:
     def __init__(self) -> None:
         self.rtcm = rtklib.rtcm_t()
         rtklib.init_rtcm(self.rtcm)
-        self.observations = self.rtcm.obs.data
-        self._channels = self.rtcm.nav.glo_fcn
-        self._input = partial(rtklib.input_rtcm3, self.rtcm)
+        self._epoch, self._channels = self.rtcm.obs, self.rtcm.nav.glo_fcn
+        self._observations = views(self._epoch.data, rtklib.MAXOBS)
+        self._store = partial(rtklib.setbitu, self.rtcm.buff)
 
-    def feed(self, data: bytes, near_ms: int) -> None:
-        self.rtcm.time = gtime(near_ms)  # or it would take the week from the host
-        self.rtcm.staid = 0  # or it would drop the first message of another station
-        deque(map(self._input, data), maxlen=0)
+    def feed(self, frames: Iterable[bytes], near_ms: int) -> None:
+        """Whole frames. RTKLIB takes a byte a call, so all but the last go in four at a time."""
+        rtcm = self.rtcm
+        rtcm.time = gtime(near_ms)  # or it would take the week from the host
+        rtcm.staid = 0  # or it would drop the first message of another station
+        for frame in frames:
+            words = struct.unpack_from(f">{(len(frame) + 2) // 4}I", frame + b"\0\0")
+            deque(map(self._store, count(0, 32), repeat(32), words), maxlen=0)
+            rtcm.len, rtcm.nbyte = len(frame) - _CRC_BYTES, len(frame) - 1
+            rtklib.input_rtcm3(rtcm, frame[-1])
 
-    def epoch(self, data: bytes, near_ms: int, channels: dict[int, int]) -> int:
-        """Fills `observations`, and returns their number."""
+    def epoch(
+        self, frames: Iterable[bytes], near_ms: int, channels: dict[int, int]
+    ) -> list[rtklib.obsd_t]:
+        """They last until the next call."""
         for slot, channel in channels.items():  # MSM4 does not give GLONASS's frequencies
             self._channels[slot - 1] = channel + 8
-        self.rtcm.obs.n = 0
-        self.feed(data, near_ms)
-        rtklib.sortobs(self.rtcm.obs)
-        return int(self.rtcm.obs.n)
+        self._epoch.n = 0
+        self.feed(frames, near_ms)
+        rtklib.sortobs(self._epoch)
+        return self._observations[: self._epoch.n]
 
 
 class Orbits:
@@ -77,10 +95,9 @@ class Orbits:
         if (ephemeris := self.held.get(name)) is None:
             return
         rtklib.timeset(gtime(ephemeris.toe_ms))  # it completes week numbers by this clock
-        self._decoder.feed(ephemeris.message, ephemeris.toe_ms)
+        self._decoder.feed([ephemeris.message], ephemeris.toe_ms)
         if name[0] == "R":
             self.channels[slot] = self._geph[slot - 1].frq
         elif name[0] == "E":
-            self._eph[
-                second
-            ].code |= _GALILEO_INAV  # F/NAV serves as well, but would be passed over
+            # F/NAV serves as well, but would be passed over.
+            self._eph[second].code |= _GALILEO_INAV

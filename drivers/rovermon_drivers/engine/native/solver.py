@@ -9,7 +9,7 @@ import pyrtklib as rtklib
 from rovermon_drivers.engine.antennas import NULL_ANTENNA
 from rovermon_drivers.engine.ephemerides import Ephemeris
 from rovermon_drivers.engine.jobs import Mode, Problem, Seen, Solved, Unsolved
-from rovermon_drivers.engine.native.decoder import Decoder, Orbits, satellite_names
+from rovermon_drivers.engine.native.decoder import Decoder, Orbits, satellite_names, views
 from rovermon_drivers.engine.pairing import MAX_AGE_MS
 from rovermon_drivers.nmea.sentences import Solution
 
@@ -41,6 +41,7 @@ def _options(mode: Mode) -> rtklib.prcopt_t:
 
 class _Scratch:
     observations = rtklib.Arr1Dobsd_t(2 * rtklib.MAXOBS)
+    each = views(observations, 2 * rtklib.MAXOBS)
     directions = rtklib.Arr1Ddouble(2 * rtklib.MAXOBS)
     place, dops = rtklib.Arr1Ddouble(3), rtklib.Arr1Ddouble(4)
     covariance, local = rtklib.Arr1Ddouble(9), rtklib.Arr1Ddouble(9)
@@ -52,8 +53,8 @@ class Solver:
         self._rtk = rtk = rtklib.rtk_t()
         self._base_m, self._position, self._variances = rtk.rb, rtk.sol.rr, rtk.sol.qr
         self._antennas = [(rtk.opt.pcvr[at].off, rtk.opt.pcvr[at].var) for at in range(2)]
-        self._states = rtk.ssat
-        self._views: dict[int, tuple[Any, Any, Any]] = {}
+        self._outcome, self._states = rtk.sol, rtk.ssat
+        self._views: dict[int, tuple[Any, Any, Any, Any]] = {}
         self._footing: object = None
 
     def forget(self) -> None:
@@ -63,15 +64,20 @@ class Solver:
         if (footing := (problem.base_m, problem.antennas)) != self._footing:
             self._footing = footing
             self._restart(problem)
-        total = own = self._load(self._rover, problem.rover, problem, orbits, 0)
-        if problem.base_m:
-            total += self._load(self._base, problem.base, problem, orbits, own)
-        if own and rtklib.rtkpos(self._rtk, _Scratch.observations[0], total, orbits.nav):
-            solution = _SOLUTIONS.get(self._rtk.sol.stat)
-            if solution and self._rtk.sol.ns >= _LEAST_SATELLITES:
-                return self._solved(solution, own)
-        names = [satellite_names().get(_Scratch.observations[at].sat) for at in range(own)]
-        return Unsolved(own, sum(name in orbits.held for name in names))
+        now = (problem.time_ms, orbits.channels)
+        own = self._rover.epoch(problem.rover, *now)
+        both = own + (self._base.epoch(problem.base, *now) if problem.base_m else [])
+        for at, observation in enumerate(both):
+            _Scratch.observations[at] = observation
+            # Only in the copy: the decoder would keep it, and then sort by it.
+            _Scratch.each[at].rcv = 1 if at < len(own) else 2
+        numbers = [observation.sat for observation in own]
+        if own and rtklib.rtkpos(self._rtk, _Scratch.each[0], len(both), orbits.nav):
+            solution = _SOLUTIONS.get(self._outcome.stat)
+            if solution and self._outcome.ns >= _LEAST_SATELLITES:
+                return self._solved(solution, numbers)
+        names = map(satellite_names().get, numbers)
+        return Unsolved(len(own), sum(name in orbits.held for name in names))
 
     def _restart(self, problem: Problem) -> None:
         rtklib.rtkfree(self._rtk)
@@ -86,22 +92,14 @@ class Solver:
                 for at, value in enumerate(centre.variations_m):
                     variations[frequency, at] = value
 
-    def _load(self, decoder: Decoder, data: bytes, p: Problem, orbits: Orbits, start: int) -> int:
-        count = decoder.epoch(data, p.time_ms, orbits.channels)
-        for at in range(count):
-            _Scratch.observations[start + at] = decoder.observations[at]
-            # Only in the copy: the decoder would keep it, and then sort by it.
-            _Scratch.observations[start + at].rcv = 1 if decoder is self._rover else 2
-        return count
-
-    def _solved(self, solution: Solution, count: int) -> Solved:
+    def _solved(self, solution: Solution, numbers: list[int]) -> Solved:
         position, place, local = self._position, _Scratch.place, _Scratch.local
         rtklib.ecef2pos(position, place)
         for at, packed in enumerate((0, 3, 5, 3, 1, 4, 5, 4, 2)):
             _Scratch.covariance[at] = self._variances[packed]
         rtklib.covenu(place, _Scratch.covariance, local)
         east_m, north_m, up_m = (math.sqrt(max(local[at], 0)) for at in (0, 4, 8))
-        sky = [seen for at in range(count) if (seen := self._seen(at, solution))]
+        sky = [seen for number in numbers if (seen := self._seen(number, solution))]
         used = [seen for seen in sky if seen.used]
         for at, seen in enumerate(used):
             _Scratch.directions[2 * at] = math.radians(seen.azimuth_deg)
@@ -115,24 +113,23 @@ class Solver:
             place[2],
             rtklib.geoidh(place),
             (north_m, east_m, up_m),
-            abs(self._rtk.sol.age) if solution.is_rtk else None,
+            abs(self._outcome.age) if solution.is_rtk else None,
             _Scratch.dops[1],
             _Scratch.dops[2],
             sky,
         )
 
-    def _seen(self, at: int, solution: Solution) -> Seen | None:
-        number = _Scratch.observations[at].sat
-        state = self._states[number - 1]
+    def _seen(self, number: int, solution: Solution) -> Seen | None:
         if number not in self._views:
-            self._views[number] = (state.azel, state.vsat, state.snr)
-        direction, in_filter, strength = self._views[number]
-        if direction[1] <= 0 or number not in satellite_names():
+            state = self._states[number - 1]
+            self._views[number] = (state, state.azel, state.vsat, state.snr)
+        state, direction, in_filter, strength = self._views[number]
+        if (elevation := direction[1]) <= 0 or not (name := satellite_names().get(number)):
             return None
         return Seen(
-            satellite_names()[number],
+            name,
             math.degrees(direction[0]),
-            math.degrees(direction[1]),
+            math.degrees(elevation),
             strength[0] * rtklib.SNR_UNIT,
             bool(in_filter[0] if solution.is_rtk else state.vs),
         )
