@@ -1,3 +1,3 @@
 """rovermon: NTRIP corrections to GNSS rovers, and proof of their accuracy."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
