@@ -17,14 +17,18 @@ def history(days):
     ]
 
 
-_PUSHED, _PUSHED_TO_CREW = ("updates", 0), ("updates?rover=pole", 0)
-# Of each page: its routes, and the pause before they are asked again.
+def _pushed(query):
+    return f"updates?{query}", 0
+
+
+# Of each page: its routes, and the pause before they are asked again. The field page and the map
+# are those of a rover that stands still, and the job gains a point every 4 s.
 PAGES = {
-    "field": [_PUSHED_TO_CREW, ("rovers/pole/nearest", 10), ("rovers/pole/advice", 2)],
-    "map": [_PUSHED_TO_CREW, ("map/revision", 2)],
-    "job": [_PUSHED_TO_CREW, ("jobs fieldwork?brief", 4)],
-    "fleet": [_PUSHED],
-    "network": [_PUSHED, ("network", 2)],
+    "field": [_pushed("rover=pole&topics=revision,measurement,advice")],
+    "map": [_pushed("rover=pole&topics=revision")],
+    "job": [_pushed("rover=pole&topics=revision"), ("jobs fieldwork?brief", 4)],
+    "fleet": [_pushed("")],
+    "network": [_pushed("topics=network"), ("network/accuracy", 15), ("network/day", 60)],
     "month": [(" ".join(history(30)), 0)],
     "report": [(history(30)[0].replace("service", "reports/service.xlsx"), 0)],
 }

@@ -6,9 +6,10 @@ from rovermon.app.daemon import DAEMON
 from rovermon.app.doctor import Step, walk
 from rovermon.app.routes import whole_status
 from rovermon.app.support import support_file
+from rovermon.config.model import Config
 from rovermon.errors import BadInput
 from rovermon.records.codec import Json, plain
-from rovermon.records.status import describe_status
+from rovermon.records.status import Status, describe_status
 from rovermon.settings.editor import EDITOR, Answers
 from rovermon.web.context import body, reply
 from rovermon_drivers.messages import Message
@@ -42,21 +43,21 @@ async def stop(request: web.Request) -> web.StreamResponse:
 @routes.get("/api/checks")
 async def checks(request: web.Request) -> web.StreamResponse:
     daemon = request.app[DAEMON]
-    return reply(request, _described(walk(await whole_status(daemon), daemon.config)))
+    return reply(request, describe_checks(await whole_status(daemon), daemon.config))
 
 
 @routes.get("/api/support.zip")
 async def support(request: web.Request) -> web.StreamResponse:
     daemon = request.app[DAEMON]
     status = await whole_status(daemon)
-    state = {"status": describe_status(status), "checks": _described(walk(status, daemon.config))}
+    state = {"status": describe_status(status), "checks": describe_checks(status, daemon.config)}
     data = await daemon.readers.apart(support_file, daemon.config, plain(state))
     headers = {"Content-Disposition": 'attachment; filename="rovermon-support.zip"'}
     return web.Response(body=data, content_type="application/zip", headers=headers)
 
 
-def _described(chains: list[list[Step]]) -> Json:
+def describe_checks(status: Status, config: Config) -> Json:
     def described(step: Step) -> Json:
         return step.document | {"name": step.name, "patience_s": step.patience_s}
 
-    return {"chains": [list(map(described, chain)) for chain in chains]}
+    return {"chains": [list(map(described, chain)) for chain in walk(status, config)]}

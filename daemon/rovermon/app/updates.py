@@ -2,29 +2,31 @@
 
 A `status` event leaves out the watched sources, of which there may be thousands. They go before
 it in `watched` events: all at first, and then each that has changed, with a few others in turn.
+Each topic that the page names is an event of its own.
 """
 
 import asyncio
 import json
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import ExitStack, suppress
+from functools import partial
 
 from aiohttp import web
 
 from rovermon.app.daemon import DAEMON, Daemon
 from rovermon.app.routes import brief_status
+from rovermon.app.topics import EACH_EPOCH, EACH_SECOND, Pace, Topic, topics_named
+from rovermon.errors import RovermonError
 from rovermon.records.codec import plain
 from rovermon.records.status import describe_status
 from rovermon.relay.stream import Stream
 from rovermon.relay.tracker import Reading
 from rovermon.web.context import CORE, in_language
-from rovermon_drivers.tasks import wait_for
+from rovermon_drivers.messages import message_of
+from rovermon_drivers.tasks import first_of, wait_for
 
 routes = web.RouteTableDef()
 
-_TICK_S = 1.0
-# A rover's page hears of each epoch, within these bounds. One of 1 Hz never waits for the second.
-_SOONEST_S, _LATEST_S = 0.5, 1.2
 _WATCHED_A_TURN = 20
 _PATIENCE_S = 10.0  # with a page that does not read
 
@@ -32,39 +34,79 @@ _PATIENCE_S = 10.0  # with a page that does not read
 @routes.get("/api/updates", allow_head=False)
 async def updates(request: web.Request) -> web.StreamResponse:
     """It ends at a reload, so that the page is admitted afresh under the new tokens."""
-    daemon, name = request.app[DAEMON], request.query.get("rover")
-    core, loop, news = request.app[CORE], asyncio.get_running_loop(), asyncio.Event()
-    rover, watched = daemon.relay.rover(name) if name else None, _Watched(daemon)
-    headers = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}  # for nginx
-    response = web.StreamResponse(headers=headers)
+    topics, listener = topics_named(request.query.get("topics", "")), _Listener(request)
+    with suppress(ConnectionError, TimeoutError):
+        await listener.response.prepare(request)
+        await listener.tell(topics)
+    return listener.response
 
-    async def send(event: str, document: object) -> None:
-        """The id is a steady clock, by which a page knows an event that was long on its way."""
-        data = json.dumps(in_language(request, document))
-        async with asyncio.timeout(_PATIENCE_S):
-            await response.write(
-                f"event: {event}\nid: {loop.time() * 1000:.0f}\ndata: {data}\n\n".encode()
-            )
 
-    with ExitStack() as stack, suppress(ConnectionError, TimeoutError):
-        if rover:
-            stack.enter_context(rover.feed.subscribe(Reading, lambda _: news.set()))
-        await response.prepare(request)
-        while daemon.core is core and not daemon.stopping.is_set():
-            for streams in () if rover else watched.due():
-                await send(
-                    "watched", plain(list(map(daemon.stream_status, streams)), core.config.node)
-                )
-                await asyncio.sleep(0)
-            async with daemon.reloader.admitting(is_write=False):
-                if daemon.core is not core:
-                    break
+class _Listener:
+    """One page. Its topics go each at its own pace, so that a slow one holds up no status."""
+
+    def __init__(self, request: web.Request) -> None:
+        self._request, self._daemon, self._core = request, request.app[DAEMON], request.app[CORE]
+        name = request.query.get("rover")
+        self._rover = self._daemon.relay.rover(name) if name else None
+        self._watched, self._has_status = _Watched(self._daemon), asyncio.Event()
+        headers = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}  # for nginx
+        self.response = web.StreamResponse(headers=headers)
+
+    async def tell(self, topics: dict[str, Topic]) -> None:
+        await first_of(
+            self._repeat(self._status, EACH_EPOCH if self._rover else EACH_SECOND),
+            *(self._repeat(partial(self._topic, *own), own[1].pace) for own in topics.items()),
+        )
+
+    async def _repeat(self, tell: Callable[[], Awaitable[None]], pace: Pace) -> None:
+        stopping, news = self._daemon.stopping, asyncio.Event()
+        slack_s = pace.latest_s - pace.soonest_s
+        with ExitStack() as stack:
+            if self._rover and slack_s:
+                stack.enter_context(self._rover.feed.subscribe(Reading, lambda _: news.set()))
+            while self._is_current and not stopping.is_set():
                 news.clear()
-                status = await brief_status(daemon, name or None)
-            await send("status", describe_status(status))
-            if not await wait_for(daemon.stopping, _SOONEST_S if rover else _TICK_S) and rover:
-                await wait_for(news, _LATEST_S - _SOONEST_S)
-    return response
+                await tell()
+                if not await wait_for(stopping, pace.soonest_s) and slack_s:
+                    await wait_for(news, slack_s)
+
+    @property
+    def _is_current(self) -> bool:
+        return self._daemon.core is self._core
+
+    async def _status(self) -> None:
+        daemon, rover = self._daemon, self._rover
+        for streams in () if rover else self._watched.due():
+            statuses = list(map(daemon.stream_status, streams))
+            await self._send("watched", plain(statuses, self._core.config.node))
+            await asyncio.sleep(0)
+        async with daemon.reloader.admitting(is_write=False):
+            if not self._is_current:
+                return
+            status = await brief_status(daemon, rover.name if rover else None)
+        await self._send("status", describe_status(status))
+        self._has_status.set()
+
+    async def _topic(self, name: str, topic: Topic) -> None:
+        await self._has_status.wait()  # by which a page reads the rest
+        answer, problem = None, None
+        async with self._daemon.reloader.admitting(is_write=False):
+            if not self._is_current:
+                return
+            try:
+                answer = await topic.answer(self._daemon, self._request.query)
+            except RovermonError as error:
+                problem = message_of(error)
+        await self._send(name, {"answer": plain(answer, self._core.config.node), "error": problem})
+
+    async def _send(self, event: str, document: object) -> None:
+        """The id is a steady clock, by which a page knows an event that was long on its way."""
+        data = json.dumps(in_language(self._request, document))
+        now_ms = asyncio.get_running_loop().time() * 1000
+        async with asyncio.timeout(_PATIENCE_S):
+            await self.response.write(
+                f"event: {event}\nid: {now_ms:.0f}\ndata: {data}\n\n".encode()
+            )
 
 
 class _Watched:

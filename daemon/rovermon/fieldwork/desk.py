@@ -133,7 +133,7 @@ class Desk:
                 rover.use_setup(replace(rover.tracker.setup, frame=frame))
 
     def _today(self, db: Database, name: str | None, day: int) -> Fieldwork:
-        """The page asks every few seconds, and it changes only with an occupation."""
+        """A page hears it every few seconds, and it changes only with an occupation."""
         job = jobs.named_job(db, name) if name else jobs.current_job(db)
         state = (job and job.name, day, tables.last_position(db, Occupation))
         if (recent := self._recent) is None or recent[0] != state:

@@ -23,7 +23,7 @@ from rovermon_drivers.messages import Message
 T = TypeVar("T")
 
 _WORKERS = 2  # so that no number of browsers can take the machine from the relay
-# How long a process waits for more work. An open page asks again within the first.
+# How long a process waits for more work. A page of charts asks again within the first.
 _QUERIES_LINGER_S, _FILES_LINGER_S = 90.0, 2.0
 
 

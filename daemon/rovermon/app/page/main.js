@@ -15,17 +15,19 @@ import { skyView } from "./sky.js";
 import { isSoundOn, soundButton, watchFix } from "./sound.js";
 import { staticView } from "./static.js";
 import { language, t, useCatalogue } from "./text.js";
-import { statuses } from "./updates.js";
+import { updates } from "./updates.js";
 
 const LOST_AFTER_MS = 2500;
 const RETRY_MS = 1000;
 
 const [header, banners, main] = ["header", "#banners", "main"].map((q) => document.querySelector(q));
 // What the views share. A view is a function of it, and of what follows a slash in the address, that gives
-// {element, update, refresh, leave}:
-// `update` takes each status, or null once the daemon is lost; `refresh` fetches what else it needs.
-const app = { setup: null, rover: null, status: null, point: "", stopped: false, readSetup };
-let view, current, revision, heardAt, refusal, refreshing, listening;
+// {element, update, topics, refresh, leave}:
+// `update` takes each status, or null once the daemon is lost.
+// `topics` gives what else is to be pushed now, as {name: {query, hear(answer, sentAt), fail(message)}}.
+// `refresh` follows each event while the page is in sight, and fetches what that has put out of date.
+const app = { setup: null, rover: null, status: null, point: "", stopped: false, readSetup, listen };
+let view, current, revision, heardAt, refusal, refreshing, isRefreshDue, listening;
 
 const routes = () => ({
   field: [t("Field"), fieldView, "crew"],
@@ -42,9 +44,9 @@ const audience = () => routes()[current][2];
 
 function navigate() {
   const hasCrew = app.setup.rovers.some((rover) => !rover.mark);
-  const [wanted, detail = ""] = location.hash.slice(1).split("/");
-  current = Object.hasOwn(routes(), wanted) ? wanted : hasCrew ? "field" : app.setup.networks.length ? "network" : "service";
-  if (app.setup.blank && routes().settings && !wanted) history.replaceState(null, "", `#${(current = "settings")}`);
+  const [named, detail = ""] = location.hash.slice(1).split("/");
+  current = Object.hasOwn(routes(), named) ? named : hasCrew ? "field" : app.setup.networks.length ? "network" : "service";
+  if (app.setup.blank && routes().settings && !named) history.replaceState(null, "", `#${(current = "settings")}`);
   view?.leave?.();
   const needsRover = audience() === "crew" && !["job", "map", "sky", "static"].includes(current) && !app.rover;
   const noRover = () => ({ element: empty(t("No rover is configured on this machine.")) });
@@ -95,20 +97,29 @@ function drawHeader() {
 // A hidden page asks for nothing, unless it is to sound when the fix is lost.
 const isResting = () => document.hidden && !(view && audience() === "crew" && isSoundOn());
 
+function wanted() {
+  const topics = view.topics?.() ?? {};
+  const own = { rover: audience() === "crew" ? app.rover : null, topics: Object.keys(topics).join() || null };
+  return Object.assign(own, ...Object.values(topics).map(({ query }) => query));
+}
+
 // Takes the place of any earlier listener.
 async function listen() {
   listening?.abort();
   const { signal } = (listening = new AbortController());
   while (!signal.aborted && !isResting()) {
-    const retry = pause(RETRY_MS);
+    const [retry, query] = [pause(RETRY_MS), wanted()];
     try {
-      for await (const [status, sentAt] of statuses(audience() === "crew" ? app.rover : null, signal)) {
-        const isChanged = (revision ?? status.configuration.revision) !== status.configuration.revision;
-        if (isChanged) await follow();
-        revision = status.configuration.revision;
+      for await (const [event, document, sentAt] of updates(query, signal)) {
+        if (event === "status") {
+          if ((revision ?? document.configuration.revision) !== document.configuration.revision) await follow();
+          revision = document.configuration.revision;
+        }
         if (signal.aborted) return;
-        [heardAt, refusal] = [sentAt, null];
-        if (!isLost()) take(status);
+        if (event === "status") [heardAt, refusal] = [sentAt, null];
+        // An answer to an earlier question must not pass for one to this.
+        if (JSON.stringify(wanted()) !== JSON.stringify(query)) return listen();
+        if (!isLost()) take(event, document, sentAt);
       }
     } catch (error) {
       if (signal.aborted) return;
@@ -121,15 +132,28 @@ async function listen() {
 
 const isLost = () => performance.now() - heardAt > LOST_AFTER_MS;
 
-function take(status) {
-  present(status);
-  const asked = view;
+function take(event, document, sentAt) {
+  if (event === "status") present(document);
+  else if (document.error) view.topics()[event].fail?.(document.error);
+  else view.topics()[event].hear(document.answer, sentAt);
+  refresh(view);
+}
+
+async function refresh(asked) {
+  isRefreshDue = true;
   if (refreshing === asked) return;
   refreshing = asked;
-  // A failure here is the status's to report, and the next one tries again.
-  Promise.resolve(asked.refresh?.())
-    .catch((error) => error instanceof TypeError && asked === view && console.error(error))
-    .finally(() => refreshing === asked && (refreshing = null));
+  while (isRefreshDue && asked === view && !document.hidden) {
+    isRefreshDue = false;
+    try {
+      await asked.refresh?.();
+    } catch (error) {
+      // A failure here is the status's to report, and a later event tries again.
+      if (error instanceof TypeError && asked === view) console.error(error);
+      await pause(RETRY_MS);
+    }
+  }
+  if (refreshing === asked) refreshing = null;
 }
 
 // What it last showed must not be there when it comes back.

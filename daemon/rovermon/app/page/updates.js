@@ -1,13 +1,13 @@
-// Hears the statuses that the daemon pushes.
+// Hears the statuses and the topics that the daemon pushes.
 
 import { call } from "./api.js";
 
 const GIVE_UP_MS = 10000;
 const DRIFT_MS = 1; // between the two machines' clocks, from one event to the next
 
-// Yields [status, when it left the daemon by this page's clock], until the daemon ends the stream.
+// Yields [event, document, when it left the daemon by this page's clock], until the daemon ends the stream.
 // It fails when the connection breaks or falls far behind.
-export async function* statuses(rover, signal) {
+export async function* updates(query, signal) {
   const behind = new AbortController();
   const hangUp = () => behind.abort();
   let timer = setTimeout(hangUp, GIVE_UP_MS);
@@ -15,14 +15,15 @@ export async function* statuses(rover, signal) {
   const watched = new Map();
   let offsetMs = Infinity;
   try {
-    for await (const { event, id, data } of events(await call("updates", { rover }, { signal: behind.signal }))) {
+    for await (const { event, id, data } of events(await call("updates", query, { signal: behind.signal }))) {
       offsetMs = Math.min(offsetMs + DRIFT_MS, performance.now() - id);
       const sentAt = offsetMs + Number(id);
       clearTimeout(timer);
       timer = setTimeout(hangUp, sentAt + GIVE_UP_MS - performance.now());
       const document = JSON.parse(data);
       if (event === "watched") for (const stream of document) watched.set(stream.source, stream);
-      else yield [{ ...document, streams: [...document.streams, ...watched.values()] }, sentAt];
+      else if (event === "status") yield [event, { ...document, streams: [...document.streams, ...watched.values()] }, sentAt];
+      else yield [event, document, sentAt];
     }
   } finally {
     clearTimeout(timer);

@@ -105,7 +105,7 @@ export function forecastView(app) {
   }
 
   draw();
-  return { element, update: (status) => status && (askedAt == null || performance.now() - askedAt > RENEW_MS) && load() };
+  return { element, refresh: () => (askedAt == null || performance.now() - askedAt > RENEW_MS) && load() };
 }
 
 // Satellites above PDOP, with the windows shaded.

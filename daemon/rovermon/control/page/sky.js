@@ -1,6 +1,5 @@
 // The satellites in view, and how strong their signals are.
 
-import { get, roverPath } from "./api.js";
 import { h, show } from "./dom.js";
 import { dome, SYSTEMS } from "./dome.js";
 import { forecastView } from "./forecast.js";
@@ -16,7 +15,7 @@ const look = (s) => `s${Object.keys(SYSTEMS).indexOf(s.constellation)}.${s.used 
 export const skyView = (app, detail) =>
   tabbed(app, "sky", detail, { now: [t("Now"), nowView, app.rover], forecast: [t("Next 24 hours"), forecastView, true] });
 
-function nowView(app) {
+function nowView() {
   const element = h("div.sky");
   const draw = (satellites) =>
     show(
@@ -28,7 +27,7 @@ function nowView(app) {
   return {
     element,
     update: (status) => status || draw([]),
-    refresh: async () => draw(await get(roverPath(app.rover, "sky"))),
+    topics: () => ({ sky: { hear: draw } }),
   };
 }
 

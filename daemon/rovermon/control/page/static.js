@@ -1,6 +1,6 @@
 // A static observation, checked against its order as it runs.
 
-import { download, get, roverPath, send } from "./api.js";
+import { download, roverPath, send } from "./api.js";
 import { h, show } from "./dom.js";
 import { ask, badge, complaints, decimalInput, labelled, outcome, select, shape, table } from "./parts.js";
 import { orders } from "./planning.js";
@@ -83,5 +83,5 @@ function observingView(app) {
   }
 
   draw(null);
-  return { element: h("div.page", complaint, session, form), refresh: async () => draw(await get(path)) };
+  return { element: h("div.page", complaint, session, form), topics: () => ({ static: { hear: draw } }) };
 }

@@ -17,6 +17,7 @@ export function fieldView(app) {
       show(position, glance(status?.rovers[0], status));
       measure.update(status?.rovers[0]);
     },
+    topics: measure.topics,
     refresh: measure.refresh,
   };
 }

@@ -7,10 +7,9 @@ import { handoverCard } from "./handover.js";
 import { markList } from "./mark_list.js";
 import { marksCard } from "./marks.js";
 import { ask, badge, complaints, empty, figures, labelled, outcome, select, shape, table } from "./parts.js";
-import { ownJob, standing, standingBadge, unsaved, verdict, workIn } from "./standing.js";
+import { ownJob, revisions, standing, standingBadge, unsaved, verdict, workIn } from "./standing.js";
 import { clock, language, millimetres, number, t } from "./text.js";
 
-const REFRESH_MS = 4000;
 const FORMATS = { html: "HTML", xlsx: "Excel", csv: "CSV", dxf: "DXF", kml: "KML", geojson: "GeoJSON" };
 
 export function jobView(app) {
@@ -20,12 +19,12 @@ export function jobView(app) {
   const [search, listed] = [h("input", { type: "search", name: "named", oninput: attempt(() => load()) }), h("p.quiet")];
   const finder = h("section.card", { hidden: true }, labelled(t("Find a point"), search), listed);
   const disabled = !app.setup.may_write;
-  let loadedAt = -Infinity, job, viewed; // `viewed` is a closed job, which looking at does not open
+  let job, viewed; // `viewed` is a closed job, which looking at does not open
 
   async function load() {
     const { jobs, own } = await ownJob();
     const work = await get("fieldwork", { job: viewed ?? own?.name, brief: 1, named: search.value });
-    [loadedAt, job] = [performance.now(), work.job];
+    job = work.job;
     show(head, toolbar(work, jobs));
     summary.hidden = points.hidden = !work.points.length && !search.value;
     finder.hidden = work.occupations.length === work.occupation_count && !search.value;
@@ -115,9 +114,11 @@ export function jobView(app) {
   const marks = marksCard(app, () => Promise.all([load(), list.refresh()]));
   const list = markList(app, () => Promise.all([load(), marks.recount()]));
   const cards = [reportsCard(() => job?.name), marks.element, handoverCard(app, () => job?.name, (name) => load((viewed = name)))];
+  const revision = revisions(app, load);
   return {
     element: h("div.page", head, complaint, summary, h("div.cards", cards), list.element, finder, points, assessments, occupations),
-    refresh: () => performance.now() - loadedAt > REFRESH_MS && load(),
+    topics: () => ({ revision }),
+    refresh: revision.follow,
   };
 }
 

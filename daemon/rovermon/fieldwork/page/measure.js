@@ -5,11 +5,10 @@ import { h, show } from "./dom.js";
 import { ask, complaints, decimalInput, empty, figures, labelled, select } from "./parts.js";
 import { scatter } from "./plots.js";
 import { result } from "./result.js";
-import { ownJob, workIn } from "./standing.js";
+import { ownJob, revisions, workIn } from "./standing.js";
 import { distance, millimetres, number, parseNumber, t } from "./text.js";
 
-const NEAREST_EVERY_MS = 10000; // which marks; the way to them follows each epoch
-const ADVICE_EVERY_MS = 2000;
+const [NEAREST_EVERY_MS, NEAREST_EVERY_M] = [10000, 1]; // which marks; the way to them follows each epoch
 const TYPING_MS = 600;
 
 export function measurePanel(app) {
@@ -29,8 +28,8 @@ export function measurePanel(app) {
   );
   const entry = h("div.row", labelled(t("Mark or new point"), point), labelled(t("Pole height (m)"), pole));
   const form = h("div.choose", marks, entry, chips, extras, complaint, busy, buttons);
-  let rover, measurement, nearest = [], nearestAt = -Infinity, changes = 0, seen;
-  let suggested = { codes: [] }, advisedAt = -Infinity, poleSentAt = -Infinity, isPoleTyped = false, typing;
+  let rover, measurement, nearest = [], nearestAt = -Infinity, nearestTo, changes = 0, seen, hasEnded = false;
+  let suggested = { codes: [] }, jobs, advice = [], poleSentAt = -Infinity, isPoleTyped = false, typing;
 
   // The daemon keeps the height, so the live figure, a reload and every other page all have it.
   async function sendPole() {
@@ -95,12 +94,38 @@ export function measurePanel(app) {
     draw();
   }
 
-  async function advise() {
-    advisedAt = performance.now();
-    const { open, own } = await ownJob();
-    const advice = await get(roverPath(app.rover, "advice"), { job: own?.name });
-    suggested = await get("jobs/suggestions", { job: own?.name });
-    const follow = () => (workIn(open.name), advise());
+  async function loadJob() {
+    jobs = await ownJob();
+    suggested = await get("jobs/suggestions", { job: jobs.own?.name });
+    nearestTo = null;
+    drawGuidance();
+    draw();
+  }
+  const revision = revisions(app, loadJob);
+
+  // What was on its way when this page started or cancelled one must not undo that.
+  function hearProgress(now) {
+    hasEnded = !now && measurement?.state === "running";
+    if (!now || (now.id === measurement?.id && measurement.state !== "running")) return;
+    [measurement, seen] = [now, now.id];
+    changes += 1;
+    draw();
+  }
+
+  async function findNearest() {
+    const here = rover?.grid && [rover.epoch.x_north_m, rover.epoch.y_east_m];
+    if (!here) return;
+    const hasMoved = nearestTo && Math.hypot(here[0] - nearestTo[0], here[1] - nearestTo[1]) > NEAREST_EVERY_M;
+    if (nearestTo && !(hasMoved && performance.now() - nearestAt > NEAREST_EVERY_MS)) return;
+    const found = await get(roverPath(app.rover, "nearest"));
+    if (rover?.grid) [nearest, nearestAt, nearestTo] = [found, performance.now(), here];
+    draw();
+  }
+
+  function drawGuidance() {
+    if (!jobs) return;
+    const { open, own } = jobs;
+    const follow = () => (workIn(open.name), (advice = []), loadJob());
     show(
       guidance,
       h("p.job", own ? t("Job: {}", own.name) : t("No job is open. Measuring starts one, named by the date.")),
@@ -141,25 +166,26 @@ export function measurePanel(app) {
     element: h("section.card.measure", guidance, form, progress),
     update(now) {
       rover = now;
-      if (!rover?.grid) [nearest, nearestAt] = [[], -Infinity];
+      if (!rover?.grid) [nearest, nearestTo] = [[], null];
       // A status that was on its way when the height was sent would bring the old one back.
       const isLeftAlone = !isPoleTyped && pole !== document.activeElement && performance.now() - poleSentAt > 1500;
       if (rover && isLeftAlone && !(rover.measuring && pole.value)) pole.value = number(rover.antenna_height_m, 3);
       draw();
     },
+    topics: () => ({
+      revision,
+      measurement: { hear: hearProgress },
+      advice: { query: { job: sessionStorage.job }, hear: (answer) => drawGuidance((advice = answer)), fail: () => drawGuidance((advice = [])) },
+    }),
     async refresh() {
       const [before, id] = [changes, rover?.measurement];
-      if (id !== seen || measurement?.state === "running") {
+      if (rover && (id !== seen || hasEnded)) {
         const latest = await get(path);
-        if (before === changes) [measurement, seen] = [latest, id];
-        if (latest?.state !== "running") advisedAt = -Infinity;
+        if (before === changes) [measurement, seen, hasEnded] = [latest, id, false];
+        draw();
       }
-      if (performance.now() - advisedAt > ADVICE_EVERY_MS) await advise();
-      if (rover?.grid && performance.now() - nearestAt > NEAREST_EVERY_MS) {
-        const found = await get(roverPath(app.rover, "nearest"));
-        if (rover?.grid) [nearest, nearestAt] = [found, performance.now()];
-      }
-      draw();
+      await revision.follow();
+      await findNearest();
     },
   };
 }

@@ -1,7 +1,8 @@
 // The crew's map, on the job's grid, and beside it the panel of whatever the crew is doing.
 //
 // A panel is {title, element} and may have: `tap(place)`, `paint(pen)`, `update(rover)` for each
-// status, `changed()` for a new plan, and `leave()`. A place is {name, at: [north, east]}.
+// status, `topics()` as a view has, `changed()` for a new plan, and `leave()`.
+// A place is {name, at: [north, east]}.
 
 import { get } from "./api.js";
 import { h, show } from "./dom.js";
@@ -16,7 +17,6 @@ import { paintJob } from "./symbols.js";
 import { t } from "./text.js";
 
 const [TAP_PX, TWINS_PX] = [26, 7];
-const REVISION_EVERY_MS = 1500;
 const FIT_ZOOM = 5; // 32 pixels a metre
 const ICONS = { rover: "M12 2v5m0 10v5M2 12h5m10 0h5M12 5a7 7 0 100 14 7 7 0 000-14z", all: "M3 9V3h6m6 0h6v6m0 6v6h-6m-6 0H3v-6" };
 
@@ -27,7 +27,7 @@ export function planView(app, viewed) {
   const [head, content, state, notices] = [h("h2"), h("div.stack"), h("div.map-state"), h("div.notices")];
   const pole = L.circleMarker([0, 0], { radius: 9, weight: 4, fillOpacity: 1, interactive: false, className: "pole" });
   const desk = { app, map, frame, plan: { points: [], parcels: [], sides: [] }, places: new Map(), here: null, job: null };
-  let panel, askedAt = -Infinity, isPlaced = false, hasSheets = false, gridAsked, rover;
+  let panel, isPlaced = false, hasSheets = false, gridAsked, rover, stored, followed;
   const sheets = backgrounds(desk);
   const repaintJob = painter(map, 350, (pen) => paintJob(pen, desk));
   const repaintPanel = painter(map, 380, function* (pen) {
@@ -48,6 +48,7 @@ export function planView(app, viewed) {
       content.replaceChildren(...[panel.element].flat(Infinity).filter(Boolean));
       panel.changed?.();
       panel.update?.(rover);
+      if (panel.topics) app.listen();
       repaintPanel();
     },
 
@@ -129,11 +130,14 @@ export function planView(app, viewed) {
       drawRover();
       panel.update?.(rover);
     },
+    topics: () => ({ revision: { hear: (answer) => (stored = answer) }, ...panel.topics?.() }),
     async refresh() {
-      if (performance.now() - askedAt < REVISION_EVERY_MS) return;
-      askedAt = performance.now();
+      if (!stored) return;
       const mayHaveGrid = !desk.plan.grid && rover?.grid && gridAsked !== (gridAsked = rover.grid);
-      if (mayHaveGrid || (await get("map/revision")) !== desk.plan.revision) await desk.reload();
+      const heard = stored;
+      // The plan may be newer than what was last heard, after the page's own change.
+      if (mayHaveGrid || (heard !== followed && heard !== desk.plan.revision)) await desk.reload();
+      followed = heard;
       // Again once there is a place to hold them against.
       const stage = desk.whereabouts() ? "checked" : "loaded";
       if (hasSheets !== "checked" && hasSheets !== stage) await sheets.load((hasSheets = stage));

@@ -9,7 +9,7 @@ import { beep } from "./sound.js";
 import { paintChosen } from "./symbols.js";
 import { amount, millimetres, number, t } from "./text.js";
 
-const [ASK_EVERY_MS, FRESH_MS, BEEP_EVERY_MS] = [250, 1500, 1200];
+const [FRESH_MS, BEEP_EVERY_MS] = [1500, 1200];
 const CLOSE_UP_M = 1;
 const REACHES_M = [0.05, 0.1, 0.25, 0.5, 1.25];
 const TOLERANCES_M = [0.01, 0.02, 0.03, 0.05, 0.1];
@@ -33,11 +33,11 @@ export function stakePanel(desk, ends) {
   const [complaint, attempt] = complaints();
   const [readout, progress, closeUp] = [h("div.stack.readout"), h("div.stack.progress"), h("div.close-up", { hidden: true })];
   const choices = TOLERANCES_M.filter((metres, at) => !at || metres <= desk.plan.limit_m).map((metres) => [String(metres), millimetres(metres)]);
-  const tolerance = select({ name: "tolerance", onchange: () => (localStorage.tolerance = tolerance.value) }, choices, localStorage.tolerance ?? "0.02");
+  const tolerance = select({ name: "tolerance", onchange: aimAnew }, choices, localStorage.tolerance ?? "0.02");
   const sound = h("input", { type: "checkbox", checked: localStorage.stakeSound !== "off", onchange: () => (localStorage.stakeSound = sound.checked ? "on" : "off") });
   const save = h("button.primary", { id: "save", onclick: attempt(async () => draw((measurement = await send(path, aim())))) }, t("Measure and save"));
   const controls = h("div.stack", h("div.row", labelled(t("Tolerance"), tolerance), h("label.check", sound, t("Sound"))), complaint, h("div.buttons", save));
-  let way, wayAt, trouble, rover, measurement, beepedAt = -Infinity, fittedM, isOver = false;
+  let way, wayAt, trouble, rover, measurement, beepedAt = -Infinity, fittedM, expiry, isAsking = false, isOver = false;
   desk.frame.append(closeUp);
 
   function aim() {
@@ -46,25 +46,31 @@ export function stakePanel(desk, ends) {
     return { name, x_north_m, y_east_m, to, to_x_north_m, to_y_east_m, job: desk.job, tolerance_m: Number(tolerance.value) };
   }
 
-  async function ask() {
-    const askedAt = performance.now();
-    try {
-      if (measurement?.state === "running") measurement = await get(measuring);
-      [way, wayAt, trouble] = [await get(path, aim()), askedAt, null];
-    } catch (error) {
-      [way, trouble] = [null, error.message];
-    }
+  function aimAnew() {
+    localStorage.tolerance = tolerance.value;
+    draw((way = null));
+    desk.app.listen();
   }
 
-  async function follow() {
-    while (!isOver) {
-      if (desk.app.status) await ask(); // there is none while the page rests
-      if (!isOver) draw();
-      await new Promise((resume) => setTimeout(resume, ASK_EVERY_MS));
-    }
+  function hearWay(answer, sentAt) {
+    [way, wayAt, trouble] = [answer, sentAt, null];
+    clearTimeout(expiry);
+    expiry = setTimeout(() => draw((way = null)), sentAt + FRESH_MS - performance.now());
+    draw();
+  }
+
+  async function hearProgress(now) {
+    if (measurement?.state !== "running" || isAsking) return;
+    if (now?.id === measurement.id) return draw((measurement = now));
+    if (document.hidden) return;
+    isAsking = true;
+    measurement = await get(measuring).catch(() => measurement);
+    isAsking = false;
+    draw();
   }
 
   function draw() {
+    if (isOver) return;
     const now = rover?.state === "live" && performance.now() - wayAt < FRESH_MS ? way : null;
     const isReached = Boolean(now?.reached && rover.solution === "fixed");
     show(readout, figuresOf(now, isReached, trouble, rover));
@@ -90,12 +96,15 @@ export function stakePanel(desk, ends) {
     fittedM = metres;
   }
 
-  follow();
   return {
     title: t("Stake {}", ends.map(({ name }) => name).join("–")),
     element: [readout, controls, progress],
     tap() {}, // a brush of the sleeve must not end it
     update: (now) => draw((rover = now)),
+    topics: () => ({
+      stake: { query: aim(), hear: hearWay, fail: (message) => draw(([way, trouble] = [null, message])) },
+      measurement: { hear: hearProgress },
+    }),
     paint(pen) {
       const places = ends.map(({ at, mark }) => (mark ? [mark.x_north_m, mark.y_east_m] : at));
       pen.trace(places);

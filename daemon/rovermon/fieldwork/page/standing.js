@@ -13,6 +13,19 @@ export async function ownJob() {
   return { jobs, open, own };
 }
 
+// The topic that changes with any job or mark. `follow` calls `load` if it has, since that last succeeded.
+export function revisions(app, load) {
+  let heard, loaded;
+  return {
+    hear: (revision) => (heard = `${revision} ${app.status?.configuration.revision}`),
+    async follow() {
+      const revision = heard;
+      if (revision !== loaded) await load();
+      loaded = revision;
+    },
+  };
+}
+
 export function workIn(name) {
   if (name) sessionStorage.job = name;
   else sessionStorage.removeItem("job");

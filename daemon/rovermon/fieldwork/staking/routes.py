@@ -10,7 +10,7 @@ from rovermon.config.fields import PointName
 from rovermon.core import Core
 from rovermon.errors import BadInput, CannotFinish
 from rovermon.fieldwork import jobs
-from rovermon.fieldwork.desk import DESK
+from rovermon.fieldwork.desk import DESK, Desk
 from rovermon.fieldwork.measurement import Request
 from rovermon.fieldwork.naming import is_taken
 from rovermon.fieldwork.rover_routes import describe_measurement
@@ -19,7 +19,7 @@ from rovermon.fieldwork.staking.staked import way
 from rovermon.geodesy.frames import Located
 from rovermon.marks.known import describe_point
 from rovermon.names import MAX_NAME_LENGTH
-from rovermon.records.codec import plain
+from rovermon.records.codec import Json, plain
 from rovermon.records.survey import Design
 from rovermon.relay.gathering import obstacle
 from rovermon.relay.rover import Rover
@@ -44,13 +44,17 @@ class _Position:
 
 @routes.get(f"{ROVER}/stake")
 async def guide(request: web.Request) -> web.Response:
-    core, rover, aim = request.app[CORE], rover_of(request), query(request, Aim)
-    design = await _design(request, rover, aim)
+    core, desk = request.app[CORE], request.app[DESK]
+    return reply(request, await guidance(core, desk, rover_of(request), query(request, Aim)))
+
+
+async def guidance(core: Core, desk: Desk, rover: Rover, aim: Aim) -> Json:
+    design = await _design(core, desk, rover, aim)
     now = _position(rover)  # after the wait, in which the fix may have gone
     if now.located.grid != design.grid:
         raise CannotFinish(Message("The rover's grid has just changed. Try again."))
     to_go, problem = way(now.located.point, design), _objection(core, rover, now.reading)
-    document = {
+    return {
         "name": design.name,
         "design": [describe_point(end) for end in (design.start, design.end) if end],
         **plain(to_go),
@@ -60,14 +64,13 @@ async def guide(request: web.Request) -> web.Response:
         "problem": problem,
         "simulated": core.config.simulated,
     }
-    return reply(request, document)
 
 
 @routes.post(f"{ROVER}/stake")
 async def save(request: web.Request) -> web.Response:
     """As an occupation under a new name: a pole that was steered to a point cannot check it."""
     core, rover, given = request.app[CORE], rover_of(request), await body(request, Saving)
-    design, now_us = await _design(request, rover, given), rover.clock.now_us()
+    design, now_us = await _design(core, request.app[DESK], rover, given), rover.clock.now_us()
 
     def order(db: Database) -> Request:
         job = jobs.job_for_measuring(db, core.config, given.job, now_us).name
@@ -84,9 +87,9 @@ async def save(request: web.Request) -> web.Response:
     return reply(request, await describe_measurement(core, measurement))
 
 
-async def _design(request: web.Request, rover: Rover, aim: Aim) -> Design:
-    core, now = request.app[CORE], _position(rover)
-    known, where = request.app[DESK].designs, (now.located.grid, now.reading.context.setup.frame)
+async def _design(core: Core, desk: Desk, rover: Rover, aim: Aim) -> Design:
+    now = _position(rover)
+    known, where = desk.designs, (now.located.grid, now.reading.context.setup.frame)
     key = (aim, where, await core.readers.short(jobs.revision))
     if (found := known.get(rover.name)) is None or found[0] != key:
         design = await core.readers.long(design_of, core.config, aim, *where)

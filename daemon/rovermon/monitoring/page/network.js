@@ -10,7 +10,7 @@ import { delivered, deliveredMeaning, standing, stationLink, strip } from "./hea
 import { stationView } from "./station.js";
 import { t } from "./text.js";
 
-const [NOW_EVERY_MS, DAY_EVERY_MS] = [1900, 60000];
+const DAY_EVERY_MS = 60000;
 const COUNTED = ["well", "degraded", "down", "maintenance", "unknown"];
 
 export function networkView(app, name) {
@@ -19,13 +19,10 @@ export function networkView(app, name) {
   const [complaint, attempt] = complaints();
   const [map, accuracy] = [stationMap(), accuracyLayer(app, () => now && draw())];
   const element = h("div.page.operator.network", h("div.overview", counts, accuracy.chooser, map.element), h("div.detail", complaint, alarms, rows, accuracy.list));
-  let now, day, nowAt = -Infinity, dayAt = -Infinity;
+  let now, day, dayAt = -Infinity;
 
   async function refresh() {
-    if (performance.now() - nowAt < NOW_EVERY_MS) return;
-    nowAt = performance.now();
-    now = await get("network");
-    draw();
+    if (!now) return;
     await accuracy.refresh();
     if (performance.now() - dayAt < DAY_EVERY_MS) return;
     dayAt = performance.now();
@@ -54,7 +51,8 @@ export function networkView(app, name) {
     map.draw(stations, accuracy.isOn() ? accuracy.pin : healthPin);
   }
 
-  return { element, refresh, update: (status) => !status && now && draw(), leave: map.leave };
+  const topics = () => ({ network: { hear: (answer) => draw((now = answer)) } });
+  return { element, topics, refresh, update: (status) => !status && now && draw(), leave: map.leave };
 }
 
 function tile(state, count) {

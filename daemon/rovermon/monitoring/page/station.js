@@ -10,7 +10,7 @@ import { periodPicker } from "./period.js";
 import { delivered, deliveredMeaning, share, standing, strip } from "./health.js";
 import { amount, moment, number, parseNumber, t } from "./text.js";
 
-const [NOW_EVERY_MS, PAST_EVERY_MS] = [1900, 60000];
+const PAST_EVERY_MS = 60000;
 const CHARTS = ["availability", "completeness", "latency_s", "satellites", "cn0_dbhz", "lock_losses"];
 
 export function stationView(app, name) {
@@ -21,7 +21,7 @@ export function stationView(app, name) {
   const period = periodPicker(() => Date.parse(app.status?.time) || Date.now(), attempt(load));
   const charts = timeCharts(period.zoom, CHARTS);
   const path = `stations/${encodeURIComponent(name)}`;
-  let now, nowAt = -Infinity, loadedAt = -Infinity, turn = 0;
+  let now, loadedAt = -Infinity, turn = 0;
   alarms.hidden = recent.hidden = events.hidden = true;
 
   async function load() {
@@ -39,12 +39,6 @@ export function stationView(app, name) {
     const zoomTo = (alarm) => period.zoom(Date.parse(alarm.time) - 600e3, Date.parse(alarm.cleared ?? app.status.time) + 600e3);
     events.hidden = false;
     show(events, h("h2", t("Timeline of causes")), timeline(happened, raised.map((alarm) => ({ ...alarm, parent: null })), ...span, zoomTo));
-  }
-
-  async function refresh() {
-    if (performance.now() - nowAt > NOW_EVERY_MS) [nowAt, now] = [performance.now(), await get("network")];
-    draw();
-    if (performance.now() - loadedAt > PAST_EVERY_MS) await load();
   }
 
   function planMaintenance() {
@@ -75,7 +69,8 @@ export function stationView(app, name) {
   return {
     element: h("div.page.operator", head, complaint, alarms, cards, recent, h("div.toolbar", period.element), measured, charts.element, events),
     update: (status) => !status && now && draw(),
-    refresh,
+    topics: () => ({ network: { hear: (answer) => draw((now = answer)) } }),
+    refresh: () => performance.now() - loadedAt > PAST_EVERY_MS && load(),
     leave: charts.leave,
   };
 }

@@ -1,6 +1,5 @@
 // Doctor's checks, live: each chain from the port to the coordinates, as far as it holds.
 
-import { get } from "./api.js";
 import { h, show } from "./dom.js";
 import { badge, empty } from "./parts.js";
 import { t } from "./text.js";
@@ -28,8 +27,7 @@ export function checksPanel(app) {
   return {
     element,
     lost: () => show(element),
-    async refresh() {
-      const { chains } = await get("checks");
+    hear({ chains }) {
       const [whole, broken] = [true, false].map((pass) => chains.filter((steps) => steps.at(-1).pass === pass));
       if (!chains.length) return show(element, empty(t("No rover or watched source is configured.")));
       // A wrong province breaks no link, but the relay has its doubts.

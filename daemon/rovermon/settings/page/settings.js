@@ -128,7 +128,7 @@ export function settingsView(app, onward) {
   return {
     element,
     update: (status) => status || checks.lost(),
-    refresh: () => current === "checks" && checks.refresh(),
+    topics: () => (current === "checks" ? { checks } : {}),
   };
 }
 
