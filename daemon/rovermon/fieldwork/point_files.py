@@ -31,6 +31,7 @@ from rovermon.marks.converting import WGS84_DATUM, system_of
 from rovermon.names import listing
 from rovermon.records.codec import Json
 from rovermon.records.simulation import SIMULATED
+from rovermon.records.software import LABEL
 from rovermon.records.survey import Occupation
 from rovermon_drivers.messages import Message
 
@@ -41,6 +42,8 @@ _TEXT_HEIGHT_M = 0.8
 # By AutoCAD's colour index.
 _LAYERS = {"POINTS": 1, "NAMES": 7, "HEIGHTS": 4, "STANDING": 8, "PARCEL": 3, "NOTES": 8}
 _LAYERS |= {"CONSTRUCTED": 6, "DESIGN": 5, "TAPED": 4}
+_COMMON = ["datum", "meridian", "zone", "height_kind", "frame", "grid", "software"]
+_COMMON += ["warning", "label"]
 _COLOURS = dict(zip(Standing, (3, 2, 30, 1), strict=True))
 
 
@@ -56,12 +59,22 @@ class _Export:
     def row(self, final: FinalPoint) -> Json:
         """The columns of the first release keep their places."""
         values, name = describe_final(final), grid_name(final.grid)
-        standing = values.pop("standing")
+        standing, (simulated, software_rover) = values.pop("standing"), self._labels
         values |= {"frame": str(final.frame), "grid": str(final.grid)}
         values |= {"software": f"rovermon {__version__}"}
-        values |= {"warning": SIMULATED} if self.work.simulated else {}
+        values |= simulated
         values |= {"standing": standing} | vars(name)
-        return values | self._origin(final) | {"parcels": ", ".join(self._parcels[final.name])}
+        values |= self._origin(final) | {"parcels": ", ".join(self._parcels[final.name])}
+        return values | software_rover
+
+    @cached_property
+    def _labels(self) -> tuple[Json, Json]:
+        """That of simulated data, and that of a software rover. Each is empty unless it applies."""
+        is_software = any(checked.occupation.label for checked in self.work.saved)
+        return (
+            {"warning": SIMULATED} if self.work.simulated else {},
+            {"label": LABEL} if is_software else {},
+        )
 
     def _origin(self, final: FinalPoint) -> Json:
         built, stake = final.built, self._staked.get(final.name, {})
@@ -91,9 +104,8 @@ class _Export:
     def about(self) -> dict[str, str]:
         """What the points have in common. Where they differ, each value is named."""
         rows = [self.row(final) for final in self.finals if final.point]
-        keys = ("datum", "meridian", "zone", "height_kind", "frame", "grid", "software", "warning")
         found = {
-            key: " / ".join({row.get(key) or "": 0 for row in rows}).strip(" /") for key in keys
+            key: " / ".join({row.get(key) or "": 0 for row in rows}).strip(" /") for key in _COMMON
         }
         return {key: value for key, value in found.items() if value}
 
