@@ -154,3 +154,15 @@ async def test_a_new_residual_grid_does_not_restart_the_mean():
         site.caster.services["vrs"].broadcast = replace(world.BROADCAST, residuals=grid)
         (o,) = (await site.finish(measurement))["occupations"]
         assert "base_changed" not in o["rejected"]
+
+
+async def test_the_result_in_a_long_job_is_the_same_from_a_helper_process(monkeypatch):
+    async with field() as site:
+        measurement = await site.start("SIM-01")
+        here = await site.finish(measurement)
+        readers, asked = site.daemon.readers, []
+        long = readers.long
+        monkeypatch.setattr(readers, "long", lambda *what: asked.append(what) or long(*what))
+        monkeypatch.setattr("rovermon.fieldwork.rover_routes._LONG_JOB", 0)
+        assert await site.finish(measurement) == here
+    assert len(asked) == 1

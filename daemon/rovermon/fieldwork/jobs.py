@@ -152,6 +152,11 @@ def occupations_of(db: Database, job: str | None, node: str = "") -> list[Occupa
     )
 
 
+def occupation_count(db: Database, job: str) -> int:
+    query = "SELECT count(*) FROM occupations WHERE node = '' AND job = ?"
+    return int(db.execute(query, (job,)).fetchone()[0])
+
+
 def find_occupation(db: Database, number: int) -> Occupation:
     in_range = 0 < number < 2**62
     if in_range and (

@@ -5,10 +5,11 @@ import asyncio
 from aiohttp import web
 
 from rovermon.config.fields import Section
+from rovermon.config.model import Config
 from rovermon.core import Core
 from rovermon.fieldwork.desk import DESK
 from rovermon.fieldwork.documents import describe_visit
-from rovermon.fieldwork.jobs import configured_rules
+from rovermon.fieldwork.jobs import configured_rules, occupation_count
 from rovermon.fieldwork.measurement import Measurement, PoleHeight, Request
 from rovermon.fieldwork.results import Fieldwork, fieldwork, recent_work
 from rovermon.fieldwork.visits import visit_of
@@ -20,6 +21,7 @@ from rovermon.web.context import CORE, ROVER, body, reply, rover_of
 routes = web.RouteTableDef()
 _NEAREST_MARKS = 6
 _SCATTER_POINTS = 200
+_LONG_JOB = 200  # occupations: beyond it, judging in a thread would hold up the relay
 
 
 class NewPole(Section):
@@ -79,18 +81,25 @@ async def cancel_measurement(request: web.Request) -> web.StreamResponse:
 async def describe_measurement(core: Core, found: Measurement) -> Json:
     config, progress, done = core.config, _progress(found), list(found.occupations)
 
-    def judged(db: Database) -> Json:
-        if progress["state"] == "running":  # it is asked for several times a second
-            work = recent_work(db, config, found.job, done[0].time_us)
-        else:
-            work = fieldwork(db, config, found.job.name)
+    def so_far(db: Database) -> Json:
+        work = recent_work(db, config, found.job, done[0].time_us)
         return describe_visit(work, visit_of(work, found.id), config.node)
 
     if not done:
         empty = Fieldwork(found.job, configured_rules(config), [])
         return progress | describe_visit(empty, visit_of(empty, found.id), config.node)
     await asyncio.shield(core.writer.flush())  # one that was cancelled may still be on its way
-    return progress | await core.readers.short(judged)
+    if progress["state"] == "running":  # it is wanted twice a second
+        return progress | await core.readers.short(so_far)
+    which = (config, found.job.name, found.id)
+    if await core.readers.short(lambda db: occupation_count(db, found.job.name)) > _LONG_JOB:
+        return progress | await core.readers.long(_judged, *which)
+    return progress | await core.readers.short(lambda db: _judged(db, *which))
+
+
+def _judged(db: Database, config: Config, job: str, visit: int) -> Json:
+    work = fieldwork(db, config, job)
+    return describe_visit(work, visit_of(work, visit), config.node)
 
 
 def _progress(measurement: Measurement) -> Json:
