@@ -2,8 +2,9 @@
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto
+from operator import attrgetter
 
 from rovermon.fieldwork.checks import Checked
 from rovermon.fieldwork.conditions import Change, Conditions
@@ -11,6 +12,8 @@ from rovermon.records.survey import State
 from rovermon.times import MINUTE_US
 
 STRAIGHT_AFTER_US = 30 * MINUTE_US
+
+_time_us = attrgetter("occupation.time_us")
 
 
 class Bracket(Enum):
@@ -36,16 +39,18 @@ class Brackets:
 
     def around(self, checked: Checked) -> Bracket:
         o, conditions = checked.occupation, checked.conditions
-        after = self._closing(o.rover, self._from(conditions, o.time_us, later=True))
+        earlier, later = self._either_side(conditions, o.time_us)
+        after = self._closing(o.rover, later)
         if after is Bracket.FAILED_AFTER:
             return after
-        if (before := self.last_before(conditions, o.time_us)) is None:
+        if (before := next(earlier, None)) is None:
             return Bracket.NONE_BEFORE
         return after if before.passed else Bracket.FAILED_BEFORE
 
     def last_before(self, conditions: Conditions, time_us: int) -> Checked | None:
         """Of the checks under these conditions."""
-        return next(self._from(conditions, time_us, later=False), None)
+        earlier, _ = self._either_side(conditions, time_us)
+        return next(earlier, None)
 
     def change_before(self, conditions: Conditions, time_us: int) -> Change | None:
         """What has changed since the last check of any kind."""
@@ -53,12 +58,19 @@ class Brackets:
             return None
         return conditions.change_from(self.checks[at - 1].conditions)
 
-    def _from(self, conditions: Conditions, time_us: int, later: bool) -> Iterator[Checked]:
+    def _either_side(
+        self, conditions: Conditions, time_us: int
+    ) -> tuple[Iterator[Checked], Iterator[Checked]]:
+        """The checks under these conditions, before and after, the nearest first."""
         alike = self._alike.get(conditions.key, [])
         at = bisect(alike, time_us, key=_time_us)
-        for place in range(at, len(alike)) if later else reversed(range(at)):
-            if conditions.change_from(alike[place].conditions) is None:
-                yield alike[place]
+
+        def among(places: Iterable[int]) -> Iterator[Checked]:
+            for place in places:
+                if not conditions.is_moved_by(alike[place].conditions.broadcast):
+                    yield alike[place]
+
+        return among(reversed(range(at))), among(range(at, len(alike)))
 
     def _closing(self, rover: str, later: Iterator[Checked]) -> Bracket:
         voided_us = None  # of the first failure that was voided
@@ -80,7 +92,3 @@ class Brackets:
 def _tells(checked: Checked) -> bool:
     """A voided pass tells nothing. A voided failure still shows that something was wrong."""
     return checked.is_check and (checked.occupation.state is State.SAVED or not checked.passed)
-
-
-def _time_us(checked: Checked) -> int:
-    return checked.occupation.time_us

@@ -1,9 +1,8 @@
 """What must be the same for a check on a mark to say anything about another point."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum
-from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 from rovermon.accuracy.assessment import difference
 from rovermon.accuracy.limits import within
@@ -26,8 +25,9 @@ class Change(Enum):
     PARAMETERS = Message("the caster's parameters")
 
 
-@dataclass(frozen=True)
-class Conditions:
+class Conditions(NamedTuple):
+    """A tuple, which is quicker to make: a job has one for each occupation."""
+
     day: int
     rover: str
     source: str | None
@@ -41,7 +41,7 @@ class Conditions:
         day = local_day(o.time_us, o.utc_offset_min)
         return cls(day, o.rover, o.source, o.mountpoint, o.setup, o.observed, o.broadcast)
 
-    @cached_property
+    @property
     def key(self) -> tuple[object, ...]:
         """All but the caster's parameters, whose effect depends on the place."""
         return self.day, self.rover, (self.source, self.mountpoint), self.setup.frame
@@ -50,11 +50,13 @@ class Conditions:
         if self.key != check.key:
             parts = zip(Change, self.key, check.key, strict=False)
             return next(change for change, own, other in parts if own != other)
-        return Change.PARAMETERS if self._is_moved_by(check.broadcast) else None
+        return Change.PARAMETERS if self.is_moved_by(check.broadcast) else None
 
-    def _is_moved_by(self, other: Broadcast | None) -> bool:
+    def is_moved_by(self, other: Broadcast | None) -> bool:
         """By another 1021 or 1025. The area and the 1023 grid follow the rover, so ours stay."""
         own, frame = self.broadcast, self.setup.frame
+        if own is other:
+            return False
         if not (own and other and self.observed and frame and frame.datum is Datum.BROADCAST):
             return False
         if (own.datum, own.projection) == (other.datum, other.projection):

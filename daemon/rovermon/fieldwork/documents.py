@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from rovermon.config.model import Config
 from rovermon.fieldwork.checks import Checked, check
+from rovermon.fieldwork.garbage import uncollected
 from rovermon.fieldwork.parcel.documents import describe_built, describe_kept
 from rovermon.fieldwork.results import Fieldwork, fieldwork, node_jobs, node_work
 from rovermon.fieldwork.staking.staked import all_staked, describe_staked
@@ -138,6 +139,7 @@ def listed_work(db: Database, config: Config, job: str | None, node: str) -> lis
     ]
 
 
+@uncollected()
 def describe_fieldwork(
     db: Database, config: Config, job: str | None, node: str, part: Part = WHOLE
 ) -> Json:

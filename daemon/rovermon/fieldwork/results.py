@@ -14,6 +14,7 @@ from rovermon.errors import BadInput
 from rovermon.fieldwork import jobs
 from rovermon.fieldwork.brackets import Brackets
 from rovermon.fieldwork.checks import Checked, check
+from rovermon.fieldwork.garbage import uncollected
 from rovermon.fieldwork.parcel import entries
 from rovermon.fieldwork.parcel.constructed import Builder, measured_error_m
 from rovermon.fieldwork.standing import FinalPoint, final_point, on_grid
@@ -178,6 +179,7 @@ class Fieldwork:
         return list(dict.fromkeys(notes))
 
 
+@uncollected()
 def fieldwork(db: Database, config: Config, job_name: str | None, node: str = "") -> Fieldwork:
     """With no name, of the last job."""
     if node:

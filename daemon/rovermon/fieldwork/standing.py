@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
 from itertools import combinations
+from typing import NamedTuple
 
 from rovermon.accuracy.assessment import Difference, difference
 from rovermon.fieldwork.brackets import Bracket, Brackets
@@ -54,8 +55,7 @@ class Built:
     remark: Message | None  # a warning, or why it has no place
 
 
-@dataclass(frozen=True)
-class FinalPoint:
+class FinalPoint(NamedTuple):
     name: str
     standing: Standing
     gap: Gap | None
@@ -73,6 +73,10 @@ def worst(standings: Iterable[Standing]) -> Standing:
 def final_point(occupations: Sequence[Checked], brackets: Brackets, job_grid: Grid) -> FinalPoint:
     """From the saved occupations of one name. It lies on the job's grid, where that can be."""
     found = [_bracket(checked, brackets) for checked in occupations]
+    first, o = occupations[0], occupations[0].occupation
+    if found == [Bracket.CLOSED] and o.result and o.result.grid == job_grid:  # as most are
+        frame = o.setup.frame
+        return FinalPoint(o.mark, Standing.CHECKED, None, first.point, job_grid, frame, (first,))
     # What no check vouches for must not pull a checked point, and no mean spans two frames.
     closed = [c for c, gap in zip(occupations, found, strict=True) if gap is Bracket.CLOSED]
     last = (closed or occupations)[-1].occupation

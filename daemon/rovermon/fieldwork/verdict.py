@@ -10,6 +10,7 @@ from rovermon.accuracy.limits import within
 from rovermon.accuracy.parcels import SideCheck
 from rovermon.fieldwork.brackets import Bracket
 from rovermon.fieldwork.conditions import Change
+from rovermon.fieldwork.garbage import uncollected
 from rovermon.fieldwork.parcel.outlines import kept
 from rovermon.fieldwork.results import SEVERAL_FRAMES, Fieldwork
 from rovermon.fieldwork.staking.staked import all_staked
@@ -47,6 +48,7 @@ class Verdict:
         return words.get(self.outcome) or OUTCOMES[self.passed]
 
 
+@uncollected()
 def judge(work: Fieldwork, sides: Sequence[SideCheck] = ()) -> Verdict:
     standings = Counter(final.standing for final in work.points.values())
     failures = [problem for study in work.studies for problem in study_problems(study, work.rules)]
@@ -187,7 +189,8 @@ def _notes(work: Fieldwork) -> Iterator[Message]:
     for final in work.points.values():
         if final.built and final.built.remark:
             yield Message("Point {mark}. {message}", mark=final.name, message=final.built.remark)
-    if len({checked.occupation.setup.frame for checked in work.saved}) > 1:
+    frames = [checked.occupation.setup.frame for checked in work.saved]
+    if frames and frames.count(frames[0]) < len(frames):
         yield SEVERAL_FRAMES
     if work.saved and not checks:
         yield NO_KNOWN_POINT

@@ -7,8 +7,11 @@ from functools import cache, cached_property, lru_cache
 from itertools import groupby
 from typing import Any, TypeVar, get_type_hints
 
+from pydantic_core import to_json
+
+from rovermon.geodesy.frames import Located
 from rovermon.language.identities import identities, restore
-from rovermon.records.codec import from_plain, plain, to_plain
+from rovermon.records.codec import from_plain, plain, read_json, to_plain
 from rovermon.records.epochs import Epoch, StoredSetup, Transformation
 from rovermon.records.monitoring import (
     Alarm,
@@ -61,6 +64,10 @@ class Table:
     def _stored(self) -> tuple[str, ...]:
         return (*self.columns, "messages") if self.worded else self.columns
 
+    @cached_property
+    def _own(self) -> tuple[str, ...]:
+        return tuple(name for name in self.nested if name not in self.shared)
+
     def insert(self, replace: bool) -> str:
         verb, marks = "REPLACE" if replace else "IGNORE", ", ".join("?" * len(self._stored))
         return f"INSERT OR {verb} INTO {self.name} ({self.column_list}) VALUES ({marks})"
@@ -81,18 +88,21 @@ class Table:
             return Epoch._make(row)
         values = dict(zip(self._stored, row, strict=True))
         found = values.get("messages")
-        for name in self.nested:
-            if (text := values[name]) and name in self.shared:
+        for name in self.shared:
+            if text := values[name]:
                 values[name] = _shared(self.record, name, text, found)
-            elif text:
-                values[name] = json.loads(text)
-        if found:
-            restore(values, _unshared(found, self.shared))
+        for name in self._own:
+            if text := values[name]:
+                values[name] = read_json(text)
+        if found and (unshared := _unshared(found, self.shared)):
+            restore(values, unshared)
+        if self.record is Occupation and (result := values["result"]):
+            result["grid"] = _shared(Located, "grid", to_json(result["grid"]), None)
         return from_plain(self.record, values)
 
 
 @lru_cache(maxsize=256)
-def _shared(record: type, name: str, text: str, found: str | None) -> object:
+def _shared(record: type, name: str, text: str | bytes, found: str | None) -> object:
     restore(values := {name: json.loads(text)}, json.loads(found or "{}"))
     return from_plain(_field_types(record)[name], values[name])
 
