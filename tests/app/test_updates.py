@@ -58,6 +58,10 @@ async def hearing(site, **query):
         yield events, task
 
 
+def heard(events, topic):
+    return [document for _, name, document in events if name == topic]
+
+
 @pytest.mark.parametrize(("interval_s", "count"), [(1.0, 20), (0.1, 40)])
 async def test_a_rovers_page_hears_of_each_epoch_but_of_at_most_two_a_second(interval_s, count):
     async with field(interval_s=interval_s) as site:
@@ -113,6 +117,65 @@ async def test_a_reload_ends_the_updates_so_that_a_token_that_was_withdrawn_hear
         await until(task.done, 2)
         async with aiohttp.request("GET", f"{site.daemon.url}api/updates") as response:
             assert response.status == 401
+
+
+@pytest.mark.parametrize(
+    ("topic", "route"),
+    [
+        ("revision", "map/revision"),
+        ("advice", "rovers/pole/advice"),
+        ("measurement", "rovers/pole/measurement"),
+        ("sky", "rovers/pole/sky"),
+        ("static", "rovers/pole/static"),
+        ("checks", "checks"),
+    ],
+)
+async def test_a_topic_follows_the_status_with_the_answer_of_its_route(topic, route):
+    async with field() as site, hearing(site, rover="pole", topics=topic) as (events, _):
+        await site.fixed()
+        await asyncio.sleep(2.5)
+        async with aiohttp.request("GET", f"{site.daemon.url}api/{route}") as response:
+            answer = await response.json()
+    assert events[0][1] == "status"
+    assert heard(events, topic)[-1] == {"answer": answer, "error": None}
+
+
+async def test_an_unknown_topic_is_refused_with_the_choices():
+    async with (
+        field() as site,
+        aiohttp.request("GET", f"{site.daemon.url}api/updates?topics=sky,skies") as response,
+    ):
+        assert response.status == 400
+        assert "Choose from revision, " in (await response.json())["error"]["message"]
+
+
+async def test_a_measurement_is_pushed_only_while_it_runs():
+    async with field() as site, hearing(site, rover="pole", topics="measurement") as (events, _):
+        await site.measure("SIM-01")
+        await asyncio.sleep(2)
+    *before, last = (own["answer"] for own in heard(events, "measurement"))
+    assert {own["epochs"] for own in before if own} >= set(range(1, 20))
+    assert last is None
+
+
+async def test_a_slow_topic_holds_up_no_status_and_a_silent_rover_gets_no_way_to_a_stake():
+    async def slowly(work, *values):
+        await asyncio.sleep(5)
+        return await site.daemon.readers.short(lambda db: work(db, *values))
+
+    async with field() as site:
+        site.daemon.readers.long = slowly
+        await site.fixed()
+        async with hearing(site, rover="pole", topics="stake", name="SIM-01") as (events, _):
+            await asyncio.sleep(8)
+            assert heard(events, "stake")[-1]["answer"]["distance_m"] < 0.05
+            site.receiver.mute = True
+            await asyncio.sleep(10)
+    times_s = [time_s for time_s, name, _ in events if name == "status"]
+    assert max(b - a for a, b in pairwise(times_s)) < 1.3
+    last = heard(events, "stake")[-1]
+    assert last["answer"] is None
+    assert "No position" in last["error"]
 
 
 @pytest.mark.slow
