@@ -50,6 +50,13 @@ class Client:
                     data_dir=self._data_dir,
                 )
             )
+        if "document" not in answer:  # as 0.1.0 answers
+            raise CannotFinish(
+                Message(
+                    "An older rovermon still runs on {data_dir}. Stop it, and start it again.",
+                    data_dir=self._data_dir,
+                )
+            )
         restore(answer["document"], answer["messages"])
         answer = answer["document"]
         if status >= 400:
