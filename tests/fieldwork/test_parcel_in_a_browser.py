@@ -243,3 +243,25 @@ def test_marks_and_tiles_on_a_phone():
             wait(lambda at=inside: tile_colour(page, at) == [200, 230, 201, 255])
             assert tile_colour(page, outside)[3] == 0
         assert page.evaluate("document.querySelector('nav').scrollWidth") <= PHONE["width"]
+
+
+@pytest.mark.slow
+def test_a_line_is_staked_on_a_phone():
+    with (
+        quick_site({"measure": {"epochs": 3}}) as site,
+        daemon(),
+        browsing(daemon_url(), "vi-VN", PHONE) as page,
+    ):
+        rovermon("marks", "import", "marks.csv")
+        site.receiver.ground = world.moved(world.CENTRE, 0, 3)
+        open_map(page)
+        page.click("#stake-line")
+        for name in ("SIM-01", "SIM-02"):  # to the north-east
+            page.fill("[name=find]", name)
+            page.press("[name=find]", "Enter")
+        expect(page.locator(".readout dt").first).to_contain_text("Sang trái")
+        expect(page.locator("#save")).to_be_in_viewport(ratio=1)
+        site.receiver.ground = world.CENTRE
+        expect(page.locator(".close-up .reached .zone")).to_be_visible()
+        page.click("#save")
+        expect(page.locator(".side .verdict")).to_have_text("Đã lưuSIM-01–SIM-02-S1")

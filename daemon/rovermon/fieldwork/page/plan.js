@@ -38,7 +38,7 @@ export function planView(app, viewed) {
     repaint: repaintPanel,
     sheets,
     whereabouts: () => desk.plan.points.find((point) => point.at)?.at ?? desk.here,
-    fit: (places, maxZoom = FIT_ZOOM) => map.fitBounds(places, { padding: [56, 56], maxZoom, animate: false }),
+    fit: (places, maxZoom = FIT_ZOOM) => map.fitBounds(places, { padding: [80, 56], maxZoom, animate: false }),
 
     open(next) {
       panel?.leave?.();

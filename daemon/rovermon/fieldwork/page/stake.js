@@ -11,6 +11,7 @@ import { amount, millimetres, number, t } from "./text.js";
 
 const [FRESH_MS, BEEP_EVERY_MS] = [1500, 1200];
 const CLOSE_UP_M = 1;
+const DESIGN_COLOUR = "#d55e00";
 const REACHES_M = [0.05, 0.1, 0.25, 0.5, 1.25];
 const TOLERANCES_M = [0.01, 0.02, 0.03, 0.05, 0.1];
 
@@ -37,7 +38,7 @@ export function stakePanel(desk, ends) {
   const sound = h("input", { type: "checkbox", checked: localStorage.stakeSound !== "off", onchange: () => (localStorage.stakeSound = sound.checked ? "on" : "off") });
   const save = h("button.primary", { id: "save", onclick: attempt(async () => draw((measurement = await send(path, aim())))) }, t("Measure and save"));
   const controls = h("div.stack", h("div.row", labelled(t("Tolerance"), tolerance), h("label.check", sound, t("Sound"))), complaint, h("div.buttons", save));
-  let way, wayAt, trouble, rover, measurement, beepedAt = -Infinity, fittedM, expiry, isAsking = false, isOver = false;
+  let way, wayAt, trouble, rover, measurement, beepedAt = -Infinity, fittedM, alongM, expiry, isAsking = false, isOver = false;
   desk.frame.append(closeUp);
 
   function aim() {
@@ -85,6 +86,7 @@ export function stakePanel(desk, ends) {
       beepedAt = performance.now();
       beep([1320]);
     }
+    if (alongM !== (alongM = now?.along_m)) desk.repaint();
     if (now && desk.here) keepInView([desk.here, [desk.here[0] + now.north_m, desk.here[1] + now.east_m]], Math.max(now.distance_m, CLOSE_UP_M));
   }
 
@@ -108,7 +110,8 @@ export function stakePanel(desk, ends) {
     paint(pen) {
       const places = ends.map(({ at, mark }) => (mark ? [mark.x_north_m, mark.y_east_m] : at));
       pen.trace(places);
-      pen.stroke("#d55e00", 3);
+      pen.stroke(DESIGN_COLOUR, 3);
+      if (alongM != null) paintFoot(pen, places, alongM);
       paintChosen(pen, places);
     },
     leave() {
@@ -116,6 +119,19 @@ export function stakePanel(desk, ends) {
       closeUp.remove();
     },
   };
+}
+
+// The line, drawn on to the place nearest the pole, and there the arrow that left and right are seen along.
+function paintFoot(pen, [start, end], alongM) {
+  const [north, east] = [0, 1].map((axis) => (end[axis] - start[axis]) / apart(start, end));
+  const at = (aheadPx, rightPx) => {
+    const [ahead, right] = [alongM + aheadPx / pen.scale, rightPx / pen.scale];
+    return [start[0] + ahead * north - right * east, start[1] + ahead * east + right * north];
+  };
+  pen.trace([start, at(0, 0)]);
+  pen.stroke(DESIGN_COLOUR, 1);
+  pen.trace([at(-18, -10), at(0, 0), at(-18, 10)]);
+  pen.stroke(DESIGN_COLOUR, 4);
 }
 
 function figuresOf(way, isReached, trouble, rover) {
@@ -142,11 +158,13 @@ function bullseye(way, isReached) {
   const [start, end] = way.design;
   const bearing = end && (Math.atan2(end.y_east_m - start.y_east_m, end.x_north_m - start.x_north_m) * 180) / Math.PI;
   const width = (way.tolerance_m / reach) * 100;
+  const half = Math.sqrt(100 ** 2 - width ** 2);
+  const band = `M${-width} ${half}V${-half}A100 100 0 0 1 ${width} ${-half}V${half}A100 100 0 0 1 ${-width} ${half}`;
   return h(
     `svg.${isReached ? "reached" : way.problem ? "doubtful" : ""}`,
     { viewBox: "-112 -112 224 224" },
     end
-      ? h("g", { transform: `rotate(${bearing})` }, h("rect.zone", { x: -width, y: -100, width: 2 * width, height: 200 }), h("path.axes", { d: "M0 100V-100m-5 9 5-9 5 9" }))
+      ? h("g", { transform: `rotate(${bearing})` }, h("path.zone", { d: band }), h("path.axes", { d: "M0 100V-100m-5 9 5-9 5 9" }))
       : h("g", h("circle.zone", { r: width }), h("path.axes", { d: "M-100 0H100M0-100V100" })),
     h("circle.axes", { r: 100 }),
     h("text", { x: 72, y: 92 }, millimetres(reach)),
