@@ -6,7 +6,6 @@ Each topic that the page names is an event of its own.
 """
 
 import asyncio
-import json
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -21,7 +20,7 @@ from rovermon.records.codec import plain
 from rovermon.records.status import describe_status
 from rovermon.relay.stream import Stream
 from rovermon.relay.tracker import Reading
-from rovermon.web.context import CORE, in_language
+from rovermon.web.context import CORE, asker_of
 from rovermon_drivers.messages import message_of
 from rovermon_drivers.tasks import first_of, wait_for
 
@@ -101,7 +100,7 @@ class _Listener:
 
     async def _send(self, event: str, document: object) -> None:
         """The id is a steady clock, by which a page knows an event that was long on its way."""
-        data = json.dumps(in_language(self._request, document))
+        data = asker_of(self._request).worded(document)
         now_ms = asyncio.get_running_loop().time() * 1000
         async with asyncio.timeout(_PATIENCE_S):
             await self.response.write(

@@ -24,7 +24,7 @@ from rovermon.marks.grids import parse_zone
 from rovermon.records.codec import Json
 from rovermon.records.survey import Correction
 from rovermon.store.database import Database
-from rovermon.web.context import CORE, body, choice, download, reply
+from rovermon.web.context import CORE, body, choice, download, helper_reply, reply
 
 routes = web.RouteTableDef()
 _LISTED_ROWS = 100
@@ -165,9 +165,7 @@ async def job_results(request: web.Request) -> web.Response:
     core, query = request.app[CORE], request.query
     part = documents.Part(_LISTED_ROWS if "brief" in query else 0, query.get("named", ""))
     which = (query.get("job"), query.get("node", ""), part)
-    return reply(
-        request, await core.readers.long(documents.describe_fieldwork, core.config, *which)
-    )
+    return await helper_reply(request, documents.describe_fieldwork, core.config, *which)
 
 
 @routes.post(f"{_OCCUPATION}/void")

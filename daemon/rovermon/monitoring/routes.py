@@ -23,7 +23,7 @@ from rovermon.records.status import Status
 from rovermon.reporting.rendering import render
 from rovermon.store.database import Database
 from rovermon.times import DAY_US, HOUR_US, MINUTE_US, parse_time
-from rovermon.web.context import CORE, body, choice, download, reply
+from rovermon.web.context import CORE, body, choice, download, helper_reply, reply
 from rovermon_drivers.messages import Message
 
 MONITOR = web.AppKey("monitor", Monitor)
@@ -61,20 +61,18 @@ async def network(request: web.Request) -> web.Response:
 async def day(request: web.Request) -> web.Response:
     core = request.app[CORE]
     now_us = core.relay.clock.now_us()
-    return reply(request, await core.readers.long(network_day, core.config.service, now_us))
+    return await helper_reply(request, network_day, core.config.service, now_us)
 
 
 @routes.get("/api/network/accuracy")
 async def station_accuracy(request: web.Request) -> web.Response:
-    core = request.app[CORE]
-    return reply(request, await core.readers.long(accuracy, core.config, _period(request)))
+    return await helper_reply(request, accuracy, request.app[CORE].config, _period(request))
 
 
 @routes.get(f"{_STATION}/coordinates")
 async def coordinates(request: web.Request) -> web.Response:
     core, station = request.app[CORE], request.match_info["station"]
-    found = await core.readers.long(daily_shifts, core.config, _period(request), station)
-    return reply(request, found)
+    return await helper_reply(request, daily_shifts, core.config, _period(request), station)
 
 
 @routes.post("/api/alarms/acknowledge")
@@ -106,8 +104,7 @@ async def end_maintenance(request: web.Request) -> web.Response:
 @routes.get("/api/service")
 async def figures(request: web.Request) -> web.Response:
     core, by = request.app[CORE], choice(request, "by", Grouping) or Grouping.SERVICE
-    found = await core.readers.long(service.figures, core.config, _period(request), by)
-    return reply(request, service.describe_figures(found, by))
+    return await helper_reply(request, service.described_figures, core.config, _period(request), by)
 
 
 @routes.get("/api/grades")
@@ -119,25 +116,21 @@ async def grades(request: web.Request) -> web.Response:
 @routes.get("/api/series")
 async def series(request: web.Request) -> web.Response:
     period, source, mark = _period(request), request.query.get("source"), request.query.get("mark")
-    found = await request.app[CORE].readers.long(history.series, period, source, mark)
-    return web.json_response(vars(found))
+    return await helper_reply(request, history.series, period, source, mark)
 
 
 @routes.get("/api/timeline")
 async def timeline(request: web.Request) -> web.Response:
     period, limit = _period(request), _limit(request)
     source, routine = request.query.get("source"), "routine" in request.query
-    readers = request.app[CORE].readers
-    found = await readers.short(lambda db: history.timeline(db, period, source, routine, limit))
-    return reply(request, found)
+    return await helper_reply(request, history.timeline, period, source, routine, limit)
 
 
 @routes.get("/api/alarms")
 async def alarms(request: web.Request) -> web.Response:
     core, period, limit = request.app[CORE], _period(request), _limit(request)
     source, unsaved = request.query.get("source"), core.writer.unsaved_alarms
-    found = await core.readers.short(lambda db: history.alarms(db, period, source, unsaved, limit))
-    return reply(request, found)
+    return await helper_reply(request, history.alarms, period, source, unsaved, limit)
 
 
 @routes.get("/api/reports/service.{format:[a-z]+}")

@@ -157,6 +157,10 @@ def describe_figures(rows: list[Figures], by: Grouping) -> list[Json]:
     return documents
 
 
+def described_figures(db: Database, config: Config, period: Period, by: Grouping) -> list[Json]:
+    return describe_figures(figures(db, config, period, by), by)
+
+
 def hourly_grades(db: Database, period: Period) -> dict[str, list[GradedHour]]:
     whole = replace(period, from_us=period.from_us - period.from_us % HOUR_US)
     query = (

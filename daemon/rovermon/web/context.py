@@ -18,6 +18,7 @@ from rovermon.language import Language
 from rovermon.language.identities import identities
 from rovermon.records.codec import Json, plain
 from rovermon.relay.rover import Rover
+from rovermon.web.answers import Asker, answered
 from rovermon_drivers.messages import Message
 
 M = TypeVar("M", bound=BaseModel)
@@ -42,9 +43,16 @@ def reply(request: web.Request, document: object, status: int = 200) -> web.Resp
 
 def plain_reply(request: web.Request, document: object, status: int = 200) -> web.Response:
     """Spares a large document a copy."""
-    if _wants_identities(request):
-        document = {"document": document, "messages": identities(document)}
-    return web.json_response(in_language(request, document), status=status)
+    return web.json_response(text=asker_of(request).answer(document), status=status)
+
+
+async def helper_reply(
+    request: web.Request, work: Callable[..., object], *arguments: object
+) -> web.Response:
+    """With `work(db, *arguments)`. The helper also writes the JSON, which would hold the relay."""
+    core = request.app[CORE]
+    data = await core.readers.long(answered, asker_of(request), core.config.node, work, *arguments)
+    return web.Response(body=data, content_type="application/json", charset="utf-8")
 
 
 async def long_reply(
@@ -60,28 +68,24 @@ async def long_reply(
         async with asyncio.timeout(_PATIENCE_S):
             await response.write(text.encode())
 
+    asker = asker_of(request)
     rest = {name: value for name, value in document.items() if name != key}
-    found, count = identities(rest) if _wants_identities(request) else None, 0
-    opening = f'{json.dumps(in_language(request, rest))[:-1]}, "{key}": ['
+    found, count = identities(rest) if asker.wants_identities else None, 0
+    opening = f'{asker.worded(rest)[:-1]}, "{key}": ['
     with suppress(ConnectionError, TimeoutError):
         await write(opening if found is None else f'{{"document": {opening}')
         async for part in parts:
             if found is not None:
                 found |= identities({key: dict(enumerate(part, count))})
             if part:
-                await write(", " * bool(count) + json.dumps(in_language(request, part))[1:-1])
+                await write(", " * bool(count) + asker.worded(part)[1:-1])
             count += len(part)
         await write("]}" if found is None else f']}}, "messages": {json.dumps(found)}}}')
     return response
 
 
-def _wants_identities(request: web.Request) -> bool:
-    """A command does, since it may want both languages."""
-    return KEY_HEADER in request.headers and request.query.get("lang") != Language.VIETNAMESE
-
-
-def in_language(request: web.Request, document: object) -> object:
-    return _translated(document) if request.query.get("lang") == Language.VIETNAMESE else document
+def asker_of(request: web.Request) -> Asker:
+    return Asker(request.query.get("lang") == Language.VIETNAMESE, KEY_HEADER in request.headers)
 
 
 async def download(
@@ -121,11 +125,3 @@ async def body(request: web.Request, model: type[M]) -> M:
         return checked(model, json.loads(data or b"{}"))
     except (ValueError, RecursionError):
         raise BadInput(Message("The request is not JSON. Send one JSON object.")) from None
-
-
-def _translated(value: object) -> object:
-    if isinstance(value, dict):
-        return {key: _translated(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return list(map(_translated, value))
-    return Language.VIETNAMESE.say(value) if isinstance(value, Message) else value

@@ -1,7 +1,5 @@
 """Routes for the forecast and the schedule. The work is done in another process."""
 
-import json
-
 from aiohttp import web
 
 from rovermon.config.model import Config
@@ -13,7 +11,7 @@ from rovermon.language import Language
 from rovermon.records.codec import Json
 from rovermon.reporting.rendering import render
 from rovermon.store.database import Database
-from rovermon.web.context import CORE, choice, download, reply
+from rovermon.web.context import CORE, download, helper_reply, reply
 
 routes = web.RouteTableDef()
 
@@ -21,9 +19,7 @@ routes = web.RouteTableDef()
 @routes.get("/api/forecast")
 async def get_forecast(request: web.Request) -> web.Response:
     core, asked = request.app[CORE], checked(ForecastRequest, _query(request))
-    language = choice(request, "lang", Language) or Language.ENGLISH
-    text = await core.readers.long(_forecast, core.config, asked, _now_us(request), language)
-    return web.json_response(text=text)
+    return await helper_reply(request, _forecast, core.config, asked, _now_us(request))
 
 
 @routes.post("/api/orbits")
@@ -36,7 +32,7 @@ async def upload_orbits(request: web.Request) -> web.Response:
 @routes.get("/api/schedule")
 async def get_schedule(request: web.Request) -> web.Response:
     core, asked = request.app[CORE], checked(ScheduleRequest, _query(request))
-    return reply(request, await core.readers.long(_schedule, core.config, asked, _now_us(request)))
+    return await helper_reply(request, _schedule, core.config, asked, _now_us(request))
 
 
 @routes.get("/api/reports/schedule.{format:[a-z]+}")
@@ -53,15 +49,10 @@ def _now_us(request: web.Request) -> int:
     return request.app[CORE].relay.clock.now_us()
 
 
-def _forecast(
-    db: Database, config: Config, asked: ForecastRequest, now_us: int, language: Language
-) -> str:
-    """As text, because to write its thousands of directions would hold up the relay."""
+def _forecast(db: Database, config: Config, asked: ForecastRequest, now_us: int) -> Json:
     from rovermon.control.planning.forecast import describe_forecast, forecast
 
-    made = forecast(db, config, asked, stored_orbits(db), now_us)
-    notes = {"notes": list(map(language.say, made.notes))}
-    return json.dumps(describe_forecast(made, asked.step) | notes)
+    return describe_forecast(forecast(db, config, asked, stored_orbits(db), now_us), asked.step)
 
 
 def _keep_file(db: Database, file: InputFile, now_us: int) -> int:

@@ -20,7 +20,7 @@ from rovermon.records.epochs import NO_FRAME, Transformation
 from rovermon.store import tables
 from rovermon.store.database import Database
 from rovermon.web.backgrounds import tile_reply
-from rovermon.web.context import CORE, query, reply
+from rovermon.web.context import CORE, helper_reply, query, reply
 
 routes = web.RouteTableDef()
 _SHEET = "/api/map/sheets/{sheet:[0-9a-f]{16}}"
@@ -45,7 +45,7 @@ async def revision(request: web.Request) -> web.Response:
 @routes.get("/api/map/plan")
 async def plan(request: web.Request) -> web.Response:
     core, job = request.app[CORE], request.query.get("job")
-    return reply(request, await core.readers.long(describe_plan, core.config, job, _rover(request)))
+    return await helper_reply(request, describe_plan, core.config, job, _rover(request))
 
 
 @routes.get("/api/map/anchor")
