@@ -17,7 +17,7 @@ import psutil
 
 from benchmarks.rig import BASE, FRAME, fixed_receiver, month_store, pages, real_epochs, source
 from support.commands import ask, configure, daemon
-from support.outside import free_port, process, program
+from support.outside import free_port, is_listening, process, program, wait
 from support.servers import influxdb
 
 SAMPLES = 600
@@ -68,11 +68,16 @@ def rovermon(port, link, kinds=(), **more):
     with (
         daemon(),
         pages(more.get("data_dir", "data"), "map", *kinds),
-        process(sys.executable, "-c", _LISTENER, shared) as listener,
+        _listener(shared) as listener,
     ):
         yield
         assert ask("status")["rovers"][0]["epoch"]["x_north_m"]
         assert listener.poll() is None
+
+
+def _listener(port):
+    wait(lambda: is_listening(port))
+    return process(sys.executable, "-c", _LISTENER, port)
 
 
 @contextmanager

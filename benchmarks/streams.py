@@ -1,23 +1,33 @@
 """Watched streams: the CPU that each takes, and whether thousands keep up."""
 
 import resource
+import signal
+import sys
 import time
-import timeit
 from contextlib import ExitStack
+from pathlib import Path
 
-from benchmarks.rig import BASE, epoch_at, metered, pages, peak_mib, source, stream_epochs
-from rovermon.relay.relay import SAMPLES_A_SECOND
-from rovermon.relay.signals import Signals
+from benchmarks.rig import BASE, metered, pages, peak_mib, source, stream_epochs
 from rovermon.simulator.server import listening
-from rovermon_drivers.rtcm.framing import Framer
 from support.commands import ask, configure, daemon
-from support.outside import process, program
+from support.outside import process, program, wait
 from support.sites import in_background
 
-WINDOW_S = 15
+WINDOW_S = 30
 COPIES_OF_STR2STR = 20
 FEW, MANY = 200, 5000
 _LATE_S = 2.0  # of which the caster takes up to one
+_TIMING_ITS_SAMPLES = """
+import pathlib, runpy, signal, time
+from rovermon.relay.health import StreamHealth
+def timed(health, sample=StreamHealth.sample):
+    before_s = time.thread_time()
+    sample(health)
+    spent_s.append(time.thread_time() - before_s)
+spent_s, StreamHealth.sample = [], timed
+signal.signal(signal.SIGUSR1, lambda *_: pathlib.Path("sampling").write_text(str(sum(spent_s))))
+runpy.run_module("rovermon", run_name="__main__")
+"""
 
 
 def beside_str2str():
@@ -30,11 +40,11 @@ def beside_str2str():
             ]
             time.sleep(2)
             with metered(*(copy.pid for copy in copies)) as used:
-                time.sleep(WINDOW_S / 2)
+                time.sleep(WINDOW_S / 3)
         theirs, mib = (used[key] / COPIES_OF_STR2STR for key in ("cpu", "mib"))
         yield "A stream, str2str", f"{theirs:.3%} of a core, {mib:.1f} MiB", None
         used, behind = _watch(port, FEW, settle_s=10)
-    sampling = _sample_s() * SAMPLES_A_SECOND / FEW
+    sampling = used["sampling"] / FEW
     ours = used["cpu"] / FEW - sampling
     result = f"{ours:.3%} of a core each, {ours / theirs:.3f}× str2str's; {used['mib']:.0f} MiB"
     yield f"{FEW} streams", result, ours <= 0.07 * theirs and not behind
@@ -55,10 +65,13 @@ def _watch(port, count, settle_s):
     """A stream is behind if it has lost an epoch, or a tenth of its last minute's came late."""
     sources = {f"s{n}": source(port, position=[10.6, 106.5, 0]) for n in range(count)}
     configure(BASE | {"sources": sources})
-    with daemon() as running, pages("data", "fleet"):
+    command = (sys.executable, "-c", _TIMING_ITS_SAMPLES)
+    with daemon(command=command) as running, pages("data", "fleet"):
         time.sleep(settle_s)
+        before_s, started_s = _sampling_s(running), time.monotonic()
         with metered(running.pid) as used:
             time.sleep(WINDOW_S)
+        used["sampling"] = (_sampling_s(running) - before_s) / (time.monotonic() - started_s)
         streams = ask("status")["streams"]
         used["peak_mib"] = peak_mib(running.pid)
     keeping_up = [
@@ -69,7 +82,9 @@ def _watch(port, count, settle_s):
     return used, count - len(keeping_up)
 
 
-def _sample_s():
-    """In a loop of its own, which flatters it: so no more is taken off than it costs."""
-    frames, signals = Framer().feed(epoch_at(1)), Signals()
-    return min(timeit.repeat(lambda: signals.sample(frames), number=100, repeat=5)) / 100
+def _sampling_s(running):
+    """The daemon's CPU time in sampling, so far."""
+    (told := Path("sampling")).write_text("")
+    running.send_signal(signal.SIGUSR1)
+    wait(told.read_text)
+    return float(told.read_text())

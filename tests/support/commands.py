@@ -57,11 +57,11 @@ def merged(base, changes):
 
 
 @contextmanager
-def daemon(config="rovermon.toml", **how):
+def daemon(config="rovermon.toml", command=COMMAND, **how):
     log = Path(config).with_suffix(".log")
     with (
         log.open("ab") as out,
-        process(*COMMAND, "run", "-c", config, stdout=out, stderr=subprocess.STDOUT, **how) as run,
+        process(*command, "run", "-c", config, stdout=out, stderr=subprocess.STDOUT, **how) as run,
     ):
         wait(
             lambda: (
