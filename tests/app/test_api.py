@@ -1,12 +1,18 @@
+import json
 import subprocess
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 import aiohttp
 import pytest
 
+from rovermon.config.location import KEY_HEADER
+from rovermon.language import Language
+from rovermon.language.identities import restore
 from rovermon.simulator.caster import PASSWORD
-from support.outside import program
+from support.outside import free_port, program
 from support.sites import field
+from support.virtual import until
 
 TOKENS = {"web": {"token": "w" * 16, "read_token": "r" * 16}}
 JOB = {"json": {"name": "J"}}
@@ -34,6 +40,26 @@ async def test_metrics_pass_promtool_and_leave_out_what_is_not_known():
     assert checked.returncode == 0
     assert 'rovermon_rover_fixed{node="simulated",rover="pole"} 1.0' in text
     assert "rovermon_rover_error_north_meters{" not in text
+
+
+async def test_a_status_that_is_sent_in_parts_is_whole_in_each_language_and_for_a_command():
+    names = [f"s{number}" for number in range(45)]
+    down = {"host": "127.0.0.1", "port": free_port(), "mountpoint": "M", "position": [10, 106, 0]}
+    async with api({"sources": dict.fromkeys(names, down)}) as (site, call):
+        await until(lambda: all(stream["error"] for stream in site.status["streams"][-45:]))
+        english = await (await call("GET", "/api/status")).json()
+        vietnamese = await (await call("GET", "/api/status?lang=vi")).json()
+        key = {KEY_HEADER: json.loads(Path("data/daemon.json").read_text())["key"]}
+        commands = await (await call("GET", "/api/status", headers=key)).json()
+        assert (await call("HEAD", "/api/status")).status == 200
+    assert [stream["source"] for stream in english["streams"][-45:]] == names
+    restore(commands["document"], commands["messages"])
+    for at in (-45, -20, -1):
+        said, translated, restored = (
+            own["streams"][at]["error"]["message"]
+            for own in (english, vietnamese, commands["document"])
+        )
+        assert "refused" in said != translated == Language.VIETNAMESE.say(restored)
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,39 @@ async def test_a_chunked_stream_reaches_the_rover_as_bare_frames():
         assert (await attempt(client(seen.port)))[0] == FRAMES
 
 
+@pytest.mark.parametrize(("end", "kind"), [(b"0\r\n\r\n", "closed"), (b"zz\r\n", "protocol")])
+async def test_a_last_or_a_broken_chunk_ends_the_attempt_though_the_socket_stays_open(end, kind):
+    async def script(request, reader, writer):
+        writer.write(b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n")
+        for piece in [b"%x\r\n%s\r\n" % (len(FRAMES[1]), FRAMES[1])] * 4 + [end]:
+            writer.write(piece)
+            await asyncio.sleep(1)
+        await reader.read()
+
+    async with caster(script) as seen:
+        frames, error = await attempt(client(seen.port))
+        assert (len(frames), error.kind, now_s() < 5) == (4, kind, True)
+
+
+@pytest.mark.parametrize("failing", [1, 4])
+async def test_a_fault_in_what_takes_the_frames_is_not_taken_for_the_casters(failing):
+    async def script(request, reader, writer):
+        writer.write(b"ICY 200 OK\r\n")
+        while await asyncio.sleep(1, True):
+            writer.write(FRAMES[1])
+
+    def deliver(frames):
+        taken.extend(frames)
+        if len(taken) == failing:
+            raise KeyError
+
+    taken = []
+    async with caster(script) as seen:
+        with pytest.raises(KeyError):
+            await client(seen.port).relay(lambda: GGA, deliver)
+    assert len(taken) == failing
+
+
 @pytest.mark.parametrize("head", [b"ICY 200 OK\r\n", b"HTTP/1.1 200 OK\r\n\r\n"])
 async def test_gga_goes_up_at_once_and_every_5_s(head):
     heard_s = []
