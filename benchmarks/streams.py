@@ -31,19 +31,16 @@ runpy.run_module("rovermon", run_name="__main__")
 
 
 def beside_str2str():
-    with in_background(lambda: listening(stream_epochs)) as port:
-        with ExitStack() as stack:
-            ends = f"-in ntrip://u:p@127.0.0.1:{port}/M -out /dev/null".split()
-            copies = [
-                stack.enter_context(process(program("str2str"), *ends))
-                for _ in range(COPIES_OF_STR2STR)
-            ]
-            time.sleep(2)
-            with metered(*(copy.pid for copy in copies)) as used:
-                time.sleep(WINDOW_S / 3)
-        theirs, mib = (used[key] / COPIES_OF_STR2STR for key in ("cpu", "mib"))
-        yield "A stream, str2str", f"{theirs:.3%} of a core, {mib:.1f} MiB", None
-        used, behind = _watch(port, FEW, settle_s=10)
+    """At the same time, since the machine's speed drifts."""
+    with in_background(lambda: listening(stream_epochs)) as port, ExitStack() as stack:
+        ends = f"-in ntrip://u:p@127.0.0.1:{port}/M -out /dev/null".split()
+        copies = [
+            stack.enter_context(process(program("str2str"), *ends)).pid
+            for _ in range(COPIES_OF_STR2STR)
+        ]
+        used, behind = _watch(port, FEW, settle_s=10, peers=copies)
+    theirs, mib = (used["peers"][key] / COPIES_OF_STR2STR for key in ("cpu", "mib"))
+    yield "A stream, str2str", f"{theirs:.3%} of a core, {mib:.1f} MiB", None
     sampling = used["sampling"] / FEW
     ours = used["cpu"] / FEW - sampling
     result = f"{ours:.3%} of a core each, {ours / theirs:.3f}× str2str's; {used['mib']:.0f} MiB"
@@ -61,7 +58,7 @@ def thousands():
     yield f"{MANY:,} streams", result, not behind and used["peak_mib"] < 300
 
 
-def _watch(port, count, settle_s):
+def _watch(port, count, settle_s, peers=()):
     """A stream is behind if it has lost an epoch, or a tenth of its last minute's came late."""
     sources = {f"s{n}": source(port, position=[10.6, 106.5, 0]) for n in range(count)}
     configure(BASE | {"sources": sources})
@@ -69,7 +66,7 @@ def _watch(port, count, settle_s):
     with daemon(command=command) as running, pages("data", "fleet"):
         time.sleep(settle_s)
         before_s, started_s = _sampling_s(running), time.monotonic()
-        with metered(running.pid) as used:
+        with metered(running.pid) as used, metered(*peers) as used["peers"]:
             time.sleep(WINDOW_S)
         used["sampling"] = (_sampling_s(running) - before_s) / (time.monotonic() - started_s)
         streams = ask("status")["streams"]
