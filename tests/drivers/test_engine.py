@@ -1,20 +1,22 @@
 import asyncio
 import gzip
+import math
 import os
 import signal
 import time
 from contextlib import closing
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rovermon.geodesy.ellipsoids import north_east_up
 from rovermon.simulator import messages
 from rovermon.times import iso, parse_time
 from rovermon_drivers.engine import jobs, process
-from rovermon_drivers.engine.antennas import NULL_ANTENNA, find_antenna, read_antex
+from rovermon_drivers.engine.antennas import NULL_ANTENNA, PhaseCentre, find_antenna, read_antex
 from rovermon_drivers.engine.ephemerides import EPHEMERIS_MESSAGES, Ephemerides
 from rovermon_drivers.engine.epochs import EpochAssembler, RawEpoch, Station
 from rovermon_drivers.engine.gpstime import HOUR_MS, utc_us
@@ -193,6 +195,56 @@ async def test_a_crash_or_a_hang_costs_one_call():
         abandoned.cancel()
         assert await child.call(os.getpid) == pids[-1]
     assert len({*pids, os.getpid()}) == 4
+
+
+@pytest.mark.real_time
+async def test_a_session_that_is_closed_while_it_waits_its_turn_is_freed():
+    (rover, *_), ephemerides = assembled(data.japan()[0]), from_file()
+    epoch = (Pair(rover, None), rover.time_ms(ephemerides.near_ms))
+    with closing(Engine(ephemerides, 1, print)) as engine:
+        staying, leaving = (engine.session(Mode.KINEMATIC) for _ in range(2))
+        solving = asyncio.gather(staying.solve(*epoch), leaving.solve(*epoch))
+        await asyncio.sleep(0)
+        leaving.close()
+        await solving
+        await staying.solve(*epoch)
+        held = (
+            "len(__import__('sys').modules['rovermon_drivers.engine.native.solver'].SESSIONS._open)"
+        )
+        assert await engine._workers[0].child.call(eval, held) == 1
+
+
+async def test_with_fewer_processes_the_others_end_with_their_last_session():
+    (rover, *_), ephemerides = assembled(data.japan()[0]), from_file()
+    with closing(Engine(ephemerides, 3, print)) as engine:
+        sessions = [engine.session(Mode.KINEMATIC) for _ in range(3)]
+        for session in sessions:
+            await session.solve(Pair(rover, None), rover.time_ms(ephemerides.near_ms))
+        pids = engine.pids
+        sessions[2].close()
+        engine.use(1)
+        assert engine.pids == pids[:2]
+        sessions[0].close()
+        sessions[1].close()
+        assert engine.pids == pids[:1]
+
+
+@pytest.mark.parametrize("whose", [0, 1])
+async def test_a_phase_centre_is_brought_back_to_the_reference_point(whose):
+    """It lies north, west and above. A variation of 20 mm × cos(zenith) lowers it by that."""
+    variations_m = tuple(0.02 * math.cos(math.radians(deg)) for deg in range(0, 91, 5))
+    antennas = [NULL_ANTENNA, NULL_ANTENNA]
+    antennas[whose] = (PhaseCentre((-0.03, 0.05, 0.1), variations_m),) * 2
+    ephemerides, places = from_file(), []
+    with closing(Engine(ephemerides, 1, print)) as engine:
+        for own in (None, tuple(antennas)):
+            session = engine.session(Mode.KINEMATIC)
+            for rover, base in islice(zip(*map(assembled, data.japan()), strict=True), 5):
+                time_ms = rover.time_ms(ephemerides.near_ms)
+                result = await session.solve(Pair(rover, base), time_ms, own)
+            places.append(result.ecef_m)
+    expected_m = [(-1, 1)[whose] * m for m in (0.05, -0.03, 0.08)]
+    assert north_east_up(places[1], places[0]) == pytest.approx(expected_m, abs=0.002)
 
 
 async def test_without_the_extra_the_message_says_how_to_get_it(monkeypatch):

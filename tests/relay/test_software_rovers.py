@@ -9,13 +9,14 @@ from statistics import fmean
 
 import pytest
 
-from rovermon.config.loading import parse_config
 from rovermon.fieldwork.measurement import Request
 from rovermon.records.epochs import Epoch
 from rovermon.records.monitoring import Alarm, Event, Trial
+from rovermon.simulator.messages import physical_station
 from rovermon.times import iso
 from rovermon_drivers.engine import process
 from rovermon_drivers.engine.ephemerides import EPHEMERIS_MESSAGES
+from rovermon_drivers.rtcm.framing import Frame
 from support import observations as data
 from support.commands import ask, configure, daemon, exported, merged, refusal, rovermon, write
 from support.outside import capture, wait
@@ -165,6 +166,15 @@ async def test_a_virtual_base_at_the_station_is_no_zero_baseline():
         assert (site.rover["problem"], site.rover["epoch"]["source"]) == (None, "base")
 
 
+async def test_a_base_that_is_called_virtual_but_stands_on_its_own_station_is_a_zero_baseline():
+    own, _ = data.japan()
+    description = data.position(data.JAPAN, virtual=True) + physical_station(0, 7, data.JAPAN).data
+    async with playing({"STAT": own, "BASE": data.placed(own, description)}, in_japan()) as site:
+        await site.caster.play(12)
+        assert "zero baseline" in site.rover["problem"]
+        assert await fixed(site) == []
+
+
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
@@ -205,6 +215,22 @@ async def test_a_silent_service_loses_the_fix_and_gets_the_blame():
         assert [event.cause for event in await site.events("fix_lost")] == ["caster"]
 
 
+@pytest.mark.parametrize(("satellites", "wrong_m"), [(3, 0), (4, 0), (None, 300_000)])
+async def test_corrections_that_give_no_solution_count_against_the_service(satellites, wrong_m):
+    times_ms = range(data.JAPAN_NOON_MS, data.JAPAN_NOON_MS + 60_000, 1000)
+    base = data.computed(data.JAPAN_BASE, times_ms, 1, satellites)
+    streams = {
+        "STAT": data.placed(data.computed(data.JAPAN, times_ms, 0), data.position(data.JAPAN)),
+        "BASE": data.placed(base, data.position(data.moved(data.JAPAN_BASE, wrong_m))),
+    }
+    changes = in_japan() | {"monitor": {"interval_s": 10, "timeout_s": 15}}
+    async with playing(streams, changes) as site:
+        await site.caster.play()
+        trials = await site.stored(Trial)
+        assert (await site.events("link_mute"), await site.events("trial_skipped")) == ([], [])
+    assert [trial.time_to_fix_s for trial in trials][:2] == [None, None]
+
+
 async def test_a_trial_during_which_the_station_paused_is_not_held_against_the_service():
     async with playing(stromlo(), rover() | {"monitor": {"interval_s": 40}}) as site:
         await site.caster.play(45)
@@ -227,10 +253,19 @@ async def test_a_crash_costs_one_restart_and_one_event():
         assert len(await fixed(site)) >= 18
 
 
+async def test_a_crash_spoils_the_trials_of_all_rovers_in_that_process():
+    changes = in_japan() | {"monitor": {"interval_s": 20}}
+    changes["rovers"]["other"] = changes["rovers"]["soft"]
+    async with playing(japan(), changes) as site:
+        await site.caster.play(25)
+        os.kill(*site.daemon.relay.software.engine.pids, signal.SIGKILL)
+        await site.caster.play(14)
+        assert (await site.stored(Trial), len(await site.events("trial_skipped"))) == ([], 2)
+
+
 async def test_a_reload_adds_changes_and_removes_a_software_rover():
     async def reloaded(changes):
-        document = merged(site.document, changes)
-        await site.daemon.reconfigure(parse_config(document, Path("rovermon.toml").absolute()))
+        await site.reload(merged(site.document, changes))
         await site.caster.play(8)
         return [own["solution"] for own in site.status["rovers"]]
 
@@ -238,6 +273,42 @@ async def test_a_reload_adds_changes_and_removes_a_software_rover():
         assert await reloaded(in_japan()) == ["fixed"]
         assert await reloaded(in_japan() | {"sources": {"stat": {"user": "new"}}}) == ["fixed"]
         assert (await reloaded({}), site.caster.clients) == ([], 0)
+        assert site.daemon.relay.software.engine.pids == []
+
+
+async def test_a_station_that_is_still_watched_is_not_decoded_once_its_rover_has_gone():
+    watched = {"sources": {"stat": {"position": [35, 139, 0]}}}
+    async with playing(japan(), in_japan() | watched) as site:
+        await site.caster.play(3)
+        stream = site.daemon.relay.watches.by_source["stat"]
+        await site.reload({key: own for key, own in site.document.items() if key != "rovers"})
+        assert site.daemon.relay.watches.by_source["stat"] is stream
+        assert not stream.feed.is_heard(Frame)
+
+
+async def test_a_reload_takes_up_and_lets_go_of_files():
+    async def reloaded(**keys):
+        await site.reload(merged(site.document, rover(**keys)))
+        await site.caster.play(8)
+        return site.rover["problem"] or site.rover["solution"]
+
+    navigation, wrong = str(capture(data.NAVIGATION)), str(write("wrong.rnx", "<html>"))
+    async with playing(japan(), rover() | NO_TRIALS) as site:
+        assert "no ephemerides" in await reloaded(antex=navigation)
+        assert await reloaded(ephemerides=navigation) == "fixed"
+        assert "not a RINEX navigation file" in await reloaded(ephemerides=wrong)
+        assert "no ephemerides" in await reloaded()
+        assert "not a RINEX navigation file" in await reloaded(ephemerides=wrong)
+        assert await reloaded(ephemerides=navigation) == "fixed"
+
+
+async def test_a_file_of_another_year_does_not_take_the_week_from_the_streams():
+    async with playing(stromlo(), rover() | NO_TRIALS) as site:
+        await site.caster.play(40)
+        for changes in (in_japan(), {}):
+            await site.reload(merged(site.document, changes))
+            await site.caster.play(15)
+            assert (site.rover["problem"], site.rover["solution"]) == (None, "fixed")
 
 
 async def test_without_the_extra_the_status_says_how_to_get_it(monkeypatch):

@@ -89,7 +89,7 @@ def japan(messages=MSM7):
     )
 
 
-def computed(ecef_m, times_ms, seed):
+def computed(ecef_m, times_ms, seed, most_satellites=None):
     """What a receiver there would observe under Japan's sky, in an atmosphere of its own."""
     chance, encoder, nav = random.Random(seed), _Encoder(), _navigation()
     here, place, sight, direction = (rtklib.Arr1Ddouble(3) for _ in range(4))
@@ -130,7 +130,7 @@ def computed(ecef_m, times_ms, seed):
                 observation.sat, observation.time = satellite, now
                 yield observation
 
-    return [encoder.epoch(seen(now_ms), MSM7[:2]) for now_ms in times_ms]
+    return [encoder.epoch(islice(seen(ms), most_satellites), MSM7[:2]) for ms in times_ms]
 
 
 @cache

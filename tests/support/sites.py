@@ -57,6 +57,10 @@ class Site:
     async def events(self, kind):
         return [event for event in await self.stored(Event) if event.kind == kind]
 
+    async def reload(self, document):
+        await self.daemon.writer.flush()
+        await self.daemon.reconfigure(parse_config(document, Path("rovermon.toml").absolute()))
+
     async def start(self, mark, **request):
         return await self.daemon.desk.measure("pole", Request(mark=mark, **request))
 

@@ -80,12 +80,23 @@ class Ephemerides:
     def take_file(self, name: str, read: list[Ephemeris]) -> None:
         """In place of what that file held before."""
         self._files[name] = read
+        self._files_changed(read)
+
+    def forget_file(self, name: str) -> None:
+        if self._files.pop(name, None):
+            self._files_changed(list(self))
+
+    def _files_changed(self, voters: list[Ephemeris]) -> None:
         self._by_satellite = {}
         for held in self._files.values():
             for ephemeris in held:
                 self._by_satellite.setdefault(ephemeris.satellite, []).append(ephemeris)
+        self._seen.clear()  # so that live streams vote again, and outvote a file of another week
         self._votes.clear()
-        self._vote(median_high(ephemeris.toe_ms for ephemeris in read))
+        self._chosen.clear()
+        self.near_ms = None
+        if voters:
+            self._vote(median_high(ephemeris.toe_ms for ephemeris in voters))
 
     def at(self, time_ms: int) -> tuple[Ephemeris, ...]:
         """The best of each satellite, if it is valid then. The same object until that changes."""

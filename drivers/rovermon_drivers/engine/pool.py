@@ -36,6 +36,7 @@ class Engine:
         self, ephemerides: Ephemerides, processes: int, on_failure: Callable[[Message], None]
     ) -> None:
         self.ephemerides, self.on_failure = ephemerides, on_failure
+        self.failures = 0
         self._workers: list[_Worker] = []
         self.use(processes)
         self._numbers = count()
@@ -48,6 +49,14 @@ class Engine:
         """For new sessions. A process starts only when it is first needed."""
         self._processes = processes
         self._workers += [_Worker() for _ in range(processes - len(self._workers))]
+        self.retire()
+
+    def retire(self) -> None:
+        """Ends the processes that are no longer wanted, once they have no session."""
+        for worker in self._workers[self._processes :]:
+            if not worker.sessions:
+                worker.child.close()
+                self._workers.remove(worker)
 
     def session(self, mode: Mode) -> "Session":
         worker = min(self._workers[: self._processes], key=lambda worker: worker.sessions)
@@ -65,6 +74,7 @@ class Session:
         self._engine, self._worker, self._number, self._mode = engine, worker, number, mode
         self.epochs = 0  # solved with a base, since the filter last started
         self._footing: object = None
+        self._holders = 1  # its owner, and a call that is under way
         worker.sessions += 1
 
     async def solve(
@@ -74,18 +84,29 @@ class Session:
         rover, base = (tuple(f.data for f in epoch.frames) if epoch else () for epoch in pair)
         base_m = pair.base.station.ecef_m if pair.base else None
         problem = Problem(self._number, self._mode, time_ms, rover, base, base_m, antennas)
+        self._holders += 1
         try:
             result = await self._worker.solve(problem, self._engine.ephemerides.at(time_ms))
         except EngineError as error:
             self._worker.failures += 1
+            self._engine.failures += 1
             self._engine.on_failure(message_of(error))
             raise
+        finally:
+            self._release()
         if (footing := (self._worker.failures, base_m, antennas)) != self._footing:
             self._footing, self.epochs = footing, 0
         self.epochs += isinstance(result, Solved) and result.solution.is_rtk
         return result
 
     def close(self) -> None:
-        self._worker.sessions -= 1
-        if self._worker.child.pid:
-            self._worker.ended.append(self._number)
+        self._release()
+
+    def _release(self) -> None:
+        """A call that reached the child after the session's end would open it again for good."""
+        self._holders -= 1
+        if not self._holders:
+            self._worker.sessions -= 1
+            if self._worker.child.pid:
+                self._worker.ended.append(self._number)
+            self._engine.retire()

@@ -216,7 +216,9 @@ class StationLink:
 
 
 def _is_at(base: Station, ecef_m: tuple[float, float, float], within_m: float) -> bool:
-    """A virtual station stands where the rover is, and that is no zero baseline."""
-    if base.ecef_m is None or base.virtual or base.physical_m not in (None, base.ecef_m):
+    """A virtual station is no zero baseline, unless it stands on the real one behind it."""
+    if base.ecef_m is None or math.dist(base.ecef_m, ecef_m) >= within_m:
         return False
-    return math.dist(base.ecef_m, ecef_m) < within_m
+    if base.physical_m is None:
+        return not base.virtual
+    return math.dist(base.physical_m, base.ecef_m) < _SAME_PLACE_M

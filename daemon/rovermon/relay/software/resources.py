@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from rovermon.config.model import Config
 from rovermon.relay.feed import Feed
@@ -13,7 +14,7 @@ from rovermon.relay.stream import Stream
 from rovermon_drivers.engine import jobs
 from rovermon_drivers.engine.antennas import Antenna, find_antenna, read_antex
 from rovermon_drivers.engine.ephemerides import Ephemerides
-from rovermon_drivers.engine.epochs import EpochAssembler, Station
+from rovermon_drivers.engine.epochs import EpochAssembler, RawEpoch, Station
 from rovermon_drivers.engine.pool import Engine
 from rovermon_drivers.engine.process import Child, EngineError
 from rovermon_drivers.engine.textfile import UnreadableFile
@@ -26,18 +27,26 @@ _LOOK_AT_FILES_S = 30.0
 _READING_S = 120.0
 
 
+class _File(NamedTuple):
+    path: Path
+    is_antex: bool
+
+
 class StationEpochs:
     """Its feed gives each `RawEpoch` of a watched stream."""
 
     def __init__(self, stream: Stream) -> None:
         self.stream, self.feed = stream, Feed()
         self._assembler = EpochAssembler()
-        self._subscription = ExitStack()  # never closed: it lasts as long as the stream
+        self._subscription = ExitStack()
         self._subscription.enter_context(stream.feed.subscribe(Frame, self._take))
 
     @property
     def station(self) -> Station:
         return self._assembler.station
+
+    def close(self) -> None:
+        self._subscription.close()
 
     def _take(self, frame: Frame) -> None:
         for epoch in self._assembler.feed(frame):
@@ -58,26 +67,24 @@ class Resources:
         self.file_errors: dict[Path, Message] = {}
         self.files_read, self._reconfigured = asyncio.Event(), asyncio.Event()
         self._antennas: dict[Path, dict[str, Antenna]] = {}
-        self._versions: dict[Path, object] = {}
+        self._versions: dict[_File, object] = {}
         self._stations: dict[str, StationEpochs] = {}
         self.reconfigure(config)
 
     def reconfigure(self, config: Config) -> None:
-        cores = [network.cores for network in config.networks.values()]
-        self.engine.use(max(1, math.ceil(len(config.rovers) / _ROVERS_A_PROCESS), *cores))
+        rovers = [rover for rover in config.rovers.values() if rover.station]
+        cores = [n.cores for n in config.networks.values() if n.trial_sources or n.baselines]
+        self.engine.use(max([math.ceil(len(rovers) / _ROVERS_A_PROCESS), *cores]))
         users = [*config.rovers.values(), *config.networks.values()]
-        self._navigation = {u.ephemerides for u in users if isinstance(u.ephemerides, Path)}
-        self._antex = {user.antex for user in users if user.antex}
-        self.file_errors = {p: why for p, why in self.file_errors.items() if p in self._files}
+        self._files = {
+            *(_File(u.ephemerides, False) for u in users if isinstance(u.ephemerides, Path)),
+            *(_File(user.antex, True) for user in users if user.antex),
+        }
         for source, epochs in list(self._stations.items()):
-            if self._watched.get(source) is not epochs.stream:
-                del self._stations[source]
+            if self._watched.get(source) is not epochs.stream or not epochs.feed.is_heard(RawEpoch):
+                self._stations.pop(source).close()
         self.files_read.clear()
         self._reconfigured.set()
-
-    @property
-    def _files(self) -> set[Path]:
-        return self._navigation | self._antex
 
     def station(self, source: str) -> StationEpochs:
         if source not in self._stations:
@@ -97,17 +104,28 @@ class Resources:
         with closing(self.engine):
             while True:
                 self._reconfigured.clear()
-                for path in self._files:
-                    if (version := _version(path)) != self._versions.get(path, ()):
-                        self._versions[path] = version
-                        await self._read(path)
-                self.files_read.set()
+                for file in self._versions.keys() - self._files:
+                    self._forget(file)
+                for file in self._files:
+                    if (version := _version(file.path)) != self._versions.get(file, ()):
+                        self._versions[file] = version
+                        await self._read(*file)
+                if not self._reconfigured.is_set():
+                    self.files_read.set()
                 await wait_for(self._reconfigured, _LOOK_AT_FILES_S)
 
-    async def _read(self, path: Path) -> None:
+    def _forget(self, file: _File) -> None:
+        del self._versions[file]
+        self.file_errors.pop(file.path, None)
+        if file.is_antex:
+            self._antennas.pop(file.path, None)
+        else:
+            self.engine.ephemerides.forget_file(str(file.path))
+
+    async def _read(self, path: Path, is_antex: bool) -> None:
         try:
             with closing(Child()) as child:
-                if path in self._antex:
+                if is_antex:
                     self._antennas[path] = await child.call(read_antex, path, deadline_s=_READING_S)
                 else:
                     read = await child.call(jobs.read_navigation, path, deadline_s=_READING_S)

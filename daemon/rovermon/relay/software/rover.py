@@ -53,7 +53,8 @@ class SoftwareRover(Rover):
 
     @property
     def lapses(self) -> int:
-        return self.connection.lapses
+        # A crash on another rover's epoch takes this one's ambiguities too.
+        return self.connection.lapses + self._resources.engine.failures
 
     @property
     def cautions(self) -> list[Message]:

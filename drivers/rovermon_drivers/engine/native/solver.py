@@ -72,10 +72,12 @@ class Solver:
             # Only in the copy: the decoder would keep it, and then sort by it.
             _Scratch.each[at].rcv = 1 if at < len(own) else 2
         numbers = [observation.sat for observation in own]
-        if own and rtklib.rtkpos(self._rtk, _Scratch.each[0], len(both), orbits.nav):
-            solution = _SOLUTIONS.get(self._outcome.stat)
-            if solution and self._outcome.ns >= _LEAST_SATELLITES:
-                return self._solved(solution, numbers)
+        # Then without the base: useless corrections must not look like the station's fault.
+        for count in sorted({len(both), len(own)}, reverse=True):
+            if own and rtklib.rtkpos(self._rtk, _Scratch.each[0], count, orbits.nav):
+                solution = _SOLUTIONS.get(self._outcome.stat)
+                if solution and self._outcome.ns >= _LEAST_SATELLITES:
+                    return self._solved(solution, numbers)
         names = map(satellite_names().get, numbers)
         return Unsolved(len(own), sum(name in orbits.held for name in names))
 
