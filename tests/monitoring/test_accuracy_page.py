@@ -49,7 +49,12 @@ def test_the_map_shows_accuracy_by_service_now_and_over_a_period():
             expect(page.locator(".pin.bad")).to_have_count(2)
             expect(page.locator(".pin.none")).to_have_count(1)
             expect(page.locator(".pin.good")).to_have_count(62)
+            expect(page.locator(".accuracies tr", has_text=stations[2])).to_contain_text(
+                "No recent"
+            )
             page.locator(".accuracies a", has_text=stations[0]).click()
             expect(page.locator("#coordinates")).to_contain_text("+118 mm")
             expect(page.locator("#coordinates")).to_contain_text("Moved")
             expect(page.locator("#accuracy")).to_contain_text("Fail")
+            page.goto(f"{daemon.url}#service")
+            expect(page.locator(".service", has_text="vrs")).to_contain_text("software rover")

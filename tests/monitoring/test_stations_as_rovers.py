@@ -7,15 +7,18 @@ import signal
 
 import pytest
 
+from rovermon.monitoring.software import watch
 from rovermon.monitoring.software.shifts import confirmed, shifts
 from rovermon.records.monitoring import Alarm, Trial
 from rovermon.records.software import Tie
+from rovermon.times import parse_time
 from support import observations as data
-from support.commands import ask
+from support.commands import ask, merged
 from support.outside import capture
 from support.playback import playing
+from support.virtual import START_US, now_us
 
-PERIOD = ("--from", "2021-03-18", "--to", "2021-03-21")
+PERIOD = ("--from", "2021-03-19T11:55Z", "--to", "2021-03-19T12:25Z")
 CORNERS = {"SA": (0, 0), "SB": (1, 0), "SC": (0, 1), "SD": (1, 1)}
 
 
@@ -79,7 +82,7 @@ async def test_seventy_kilometres_take_four_hours():
         await site.caster.play()
         (tie,) = await site.stored(Tie)
     assert (tie.north_m, tie.east_m, tie.up_m) == pytest.approx((0.04, 0.05, -0.08), abs=0.015)
-    days = ask("report", "stations", *PERIOD)["coordinates"]
+    days = ask("report", "stations", "--from", "2021-03-18", "--to", "2021-03-21")["coordinates"]
     assert [(day["standing"], day["north_m"]) for day in days] == [("unclear", None)] * 2
 
 
@@ -160,3 +163,105 @@ async def test_services_that_agree_are_blamed_if_the_neighbours_find_the_station
         await site.caster.play(step_s=0.5)
         kinds = [alarm["kind"] for alarm in site.status["alarms"] if alarm["rover"]]
     assert kinds == ["out_of_tolerance"] * 4
+
+
+def that_day():
+    """A host's clock on the day of the observations, so that stored sessions count as recent."""
+    return now_us() - START_US + parse_time("2021-03-19T13:00Z")
+
+
+def open_alarms(site, *kinds):
+    return sorted(
+        alarm["rover"] or alarm["source"]
+        for alarm in site.status["alarms"]
+        if alarm["kind"] in kinds
+    )
+
+
+@pytest.mark.parametrize(
+    ("keys", "left"),
+    [({"cores": 2}, ["SA"]), ({"baselines": False}, []), ({"exclude": ["SA"]}, [])],
+)
+async def test_a_reload_keeps_a_station_moved_only_while_it_is_solved(keys, left):
+    streams = stations(800, every(30_000, 30), (0.1, 0, 0))
+    async with playing(streams, network(baselines=True), that_day) as site:
+        await site.caster.play()
+        await asyncio.sleep(40)
+        assert open_alarms(site, "mark_shifted") == ["SA"]
+        await site.reload(merged(site.document, {"networks": {"net": keys}}))
+        await asyncio.sleep(60)
+        has_moved = site.daemon.relay.software.has_moved
+        assert open_alarms(site, "mark_shifted") == left
+        assert [name for name, moved in has_moved.items() if moved] == left
+
+
+async def test_a_reload_changes_a_rotation_and_leaves_nothing_behind():
+    async def reloaded(**keys):
+        await site.reload(merged(site.document, {"networks": {"net": keys}}))
+        before = len(await site.stored(Trial))
+        await site.caster.play(35)
+        tried = {trial.source for trial in (await site.stored(Trial))[before:]}
+        return tried, open_alarms(site, "out_of_tolerance")
+
+    times_ms, middle = every(1000, 180), data.moved(data.JAPAN, 300, 400)
+    streams, base = stations(800, times_ms, names=("SA", "SB")), data.computed(middle, times_ms, 0)
+    streams["VRS"] = data.placed(base, data.position(data.moved(middle, 0.1)))
+    streams["VRS2"] = data.placed(base, data.position(middle))
+    changes = network(trial_sources=["vrs"], connections=2, cores=2) | {
+        "monitor": {"interval_s": 20, "epochs": 5},
+        "alarms": {"out_of_tolerance": {"raise_s": 5}},
+    }
+    async with playing(streams, changes) as site:
+        engine = site.daemon.relay.software.engine
+        await site.caster.play(60)
+        assert len(engine.pids) == 2
+        assert await reloaded(cores=1) == ({"vrs"}, ["station:SA", "station:SB"])
+        assert len(engine.pids) == 1
+        assert await reloaded(trial_sources=["vrs2"]) == ({"vrs2"}, [])
+        assert await reloaded(trial_sources=[]) == (set(), [])
+        assert (engine.pids, site.caster.clients) == ([], 2)
+
+
+async def test_a_station_is_steady_no_longer_once_it_sends_another_position():
+    times_ms = every(30_000, 33)
+    streams = stations(800, times_ms, names=("SA", "SB", "SC"))
+    wrong = data.position(data.moved(data.JAPAN, 0.1))
+    streams["SA"][27:] = [wrong + epoch for epoch in data.without(streams["SA"][27:], 1005, 1006)]
+    async with playing(streams, network(baselines=True)) as site:
+        await site.caster.play(27)
+        await asyncio.sleep(6)
+        assert site.daemon.relay.software.has_moved == dict.fromkeys(streams, False)
+        await site.caster.play()
+        await asyncio.sleep(6)
+        assert site.daemon.relay.software.has_moved == {"SB": False, "SC": False}
+
+
+async def test_a_station_is_steady_no_longer_once_its_last_session_doubts_it():
+    times_ms, names = every(30_000, 40), ("SA", "SB", "SC")
+    streams = stations(800, times_ms, names=names)
+    streams["SA"][23:] = [b""] * 2 + stations(800, times_ms, (0.1, 0, 0), ["SA"])["SA"][25:]
+    async with playing(streams, network(baselines=True)) as site:
+        await site.caster.play()
+        await asyncio.sleep(6)
+        assert [tie.north_m > 0.05 for tie in await site.stored(Tie)].count(True) == 2
+        assert site.daemon.relay.software.has_moved == {"SB": False, "SC": False}
+
+
+async def test_a_station_is_steady_no_longer_once_its_baselines_have_stopped(monkeypatch):
+    monkeypatch.setattr(watch, "_KEPT_S", 100)
+    streams = stations(800, every(30_000, 27), names=("SA", "SB"))
+    async with playing(streams, network(baselines=True)) as site:
+        await site.caster.play()
+        await asyncio.sleep(6)
+        assert site.daemon.relay.software.has_moved == {"SA": False, "SB": False}
+        await asyncio.sleep(100)
+        assert site.daemon.relay.software.has_moved == {}
+
+
+async def test_two_streams_of_one_antenna_are_one_neighbour():
+    streams = stations(800, every(30_000, 27), (0.1, 0, 0), ("SA", "SB"))
+    async with playing(streams | {"SZ": streams["SA"]}, network(baselines=True)) as site:
+        await site.caster.play()
+        await asyncio.sleep(40)
+        assert await site.stored(Tie)
+        assert await raised(site, "mark_shifted") == []

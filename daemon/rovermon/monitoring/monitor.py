@@ -10,7 +10,7 @@ from rovermon.monitoring import conditions
 from rovermon.monitoring.alarms import Alarms, Condition, Key, configured_rules
 from rovermon.monitoring.causes import FixWatch
 from rovermon.monitoring.markwatch import MarkWatch
-from rovermon.monitoring.software.watch import SoftwareWatch
+from rovermon.monitoring.software.watch import SoftwareWatch, is_obsolete
 from rovermon.monitoring.stations import Stations
 from rovermon.monitoring.streamwatch import PASSING_KINDS
 from rovermon.monitoring.trials import Trials
@@ -119,5 +119,6 @@ class Monitor:
                 is_configured = key.rover in rovers and key.source in {"", *config.sources}
             else:
                 is_configured = key.source in roverless
+            is_configured &= not is_obsolete(key, config, members)
             if not (is_configured and self.alarms.rules[key.kind].enabled):
                 self.alarms.clear(key, relay.clock.now_us())

@@ -61,6 +61,7 @@ class Figures:
     height_limit_m: float
     passed: bool | None  # None for not proved
     reasons: tuple[Message, ...]
+    label: str | None = None  # if a software rover made any of the trials
 
 
 class GradedHour(NamedTuple):
@@ -85,6 +86,7 @@ class _Trials(NamedTuple):
     seconds: str | None = None
     plans: str | None = None  # of the square in m², times 1,000
     heights: str | None = None
+    label: str | None = None
 
 
 class _Epochs(NamedTuple):
@@ -121,7 +123,8 @@ def figures(
         return {row[:2]: row[2:] for row in rows}
 
     slots = f"count(DISTINCT (time_us - {period.from_us:d}) / {slot_us:d})"
-    trials = sums(group, f"{_COUNTS}, {_TRUE_FIXES}, {slots}, {_ERRORS} FROM {period.trials}")
+    counts = f"{_COUNTS}, {TRUE_FIXES}, {slots}"
+    trials = sums(group, f"{counts}, {_ERRORS}, max(label) FROM {period.trials}")
     epochs = sums(group, f"{_EPOCHS} FROM ({period.rollups('solution_rollups')})")
     by_mark = by is Grouping.MARK  # a stream has no mark, so each mark gets its service's stream
     streams = sums(
@@ -186,7 +189,7 @@ def _list_of(value: str) -> str:
 
 _HOUR = f"time_us - time_us % {HOUR_US}"
 _COUNTS = f"count(*), {_count_within(TIGHT)}, {_count_within(LOOSE)}"
-_TRUE_FIXES = _count_within(TRUE_FIX)
+TRUE_FIXES = _count_within(TRUE_FIX)
 _ERRORS = (
     f"min(limit_m), avg(dx_m), avg(dy_m), avg(dh_m), avg({PLAN_SQUARED}), avg(dh_m * dh_m), "
     + ", ".join(map(_list_of, ("time_to_fix_s", f"{PLAN_SQUARED} * 1e3", "abs(dh_m)")))
@@ -265,6 +268,7 @@ def _figures(
         height_limit_m=limits.height_limit_m,
         passed=verdict.passed,
         reasons=verdict.reasons,
+        label=trials.label,
     )
 
 

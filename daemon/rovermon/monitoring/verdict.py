@@ -21,6 +21,7 @@ class Evidence:
     availability: float | None
     completeness: float | None
     spread: float  # of the period, over which both trials and the stream were recorded
+    needs_stream: bool = True  # not at one station: a stream has no station
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def _doubts(own: Evidence, limits: ServiceSection) -> Iterator[Message]:
         )
     elif own.heights < limits.min_trials:
         yield Message("Too few trials were held against a height. Give the mark its height.")
-    if own.availability is None:
+    if own.needs_stream and own.availability is None:
         yield Message("Its stream was not recorded, so its availability is not known.")
     elif round(own.spread, 9) < limits.min_spread:
         yield Message(

@@ -7,7 +7,7 @@ import { badge, select, table } from "./parts.js";
 import { amount, millimetres, moment, number, t } from "./text.js";
 
 const HOUR_MS = 3600e3;
-const NOW_HOURS = 3; // a rotation may take hours to come round; an older trial is not "now"
+const NOW_HOURS = 6; // enough to show how often a station is tried, and so whether its last trial is overdue
 const LEAST_DAYS = 7; // of coordinates: a move shows against the days before it
 const EVERY_MS = 15000;
 
@@ -18,16 +18,17 @@ const signed = (metres) => millimetres(metres, true);
 // One shape for the last trial and for a whole period.
 function result(row, isNow) {
   const { last } = row;
+  if (isNow && !last.is_current) return { ...row, tone: "none", word: t("No recent trial") };
   const own = isNow
     ? { plan: last.plan_m, height: last.dh_m, seconds: last.time_to_fix_s, passed: last.pass }
     : { plan: row.rms_plan_m, height: row.rms_height_m, seconds: row.time_to_fix_median_s, passed: row.pass };
   // One trial is within the limits or not: only many can pass.
   const [tone, word] = isNow && own.passed ? ["good", t("Within limits")] : verdict(own.passed);
-  return { ...row, ...own, tone, word: own.plan == null ? t("No fix") : word };
+  return { ...row, ...own, tone, word: own.plan == null ? t("No fix") : word, why: isNow ? "" : row.reasons.join(" ") };
 }
 
 const figureColumns = (isNow) => [
-  [t("Verdict"), (own) => badge(own.tone, own.word)],
+  [t("Verdict"), (own) => h("span", { title: own.why }, badge(own.tone, own.word))],
   [isNow ? t("In plan") : t("RMS in plan"), (own) => millimetres(own.plan), "number"],
   [isNow ? t("In height") : t("RMS in height"), (own) => (isNow ? signed : millimetres)(own.height), "number"],
   [t("Time to fix"), (own) => amount(own.seconds, "s"), "number"],
@@ -56,13 +57,13 @@ export function accuracyLayer(app, onChange) {
   }
 
   function draw() {
-    const order = ["bad", "warn", "good"];
+    const order = ["bad", "warn", "none", "good"];
     results = rows.filter((own) => own.source === service);
     results.sort((a, b) => order.indexOf(a.tone) - order.indexOf(b.tone) || (b.plan ?? 1e9) - (a.plan ?? 1e9));
     const onchange = (event) => ((service = event.target.value), draw());
     const choices = [["", t("Health of the streams")], ...[...services].sort().map((name) => [name, t("Accuracy of {}", name)])];
     const button = ([label, span]) => h("button", { onclick: () => ((hours = span), load()), "aria-pressed": String(span === hours) }, label);
-    [chooser.hidden, list.hidden] = [!services.size, !service];
+    chooser.hidden = !services.size;
     show(chooser, select({ id: "layer", onchange, "aria-label": t("Map") }, choices, service), service && h("div.segments", spans.map(button)));
     const name = [t("Station"), (own) => h("a", { href: stationLink(own.station) }, own.station)];
     const content = results.length ? table([name, ...figureColumns(hours === NOW_HOURS)], results) : h("p.empty", t("No trials in this period."));
@@ -72,14 +73,15 @@ export function accuracyLayer(app, onChange) {
 
   // A station's tone, its title, and its label.
   function pin({ station, node }) {
-    const own = app.status && results.find((found) => found.station === station && found.node === node);
+    const own = results.find((found) => found.station === station && found.node === node);
     if (!own) return ["none", `${station}: ${t("No trials in this period.")}`, null];
     const figures = own.plan == null ? own.word : `${millimetres(own.plan)}, ${amount(own.seconds, "s")}`;
-    return [own.tone, `${station}: ${figures}`, figures];
+    return [own.tone, `${station}: ${figures}`, own.tone !== "none" && figures];
   }
 
   const refresh = () => performance.now() - loadedAt > EVERY_MS && load();
-  return { chooser, list, isOn: () => Boolean(service), refresh, pin };
+  // With the daemon lost, what was last loaded must not go on showing.
+  return { chooser, list, isOn: () => Boolean(service && app.status), refresh, pin };
 }
 
 export async function accuracyCards(station, query) {

@@ -47,7 +47,7 @@ export function networkView(app, name) {
         ? [h("h2", t("The last 24 hours"), deliveredMeaning()), h("div.rows", stations.map((own) => row(own, day)))]
         : empty(t("No station is watched. Add a [networks.NAME] section, or give a source a position.")),
     );
-    rows.hidden = accuracy.isOn();
+    [rows.hidden, accuracy.list.hidden] = [accuracy.isOn(), !accuracy.isOn()];
     map.draw(stations, accuracy.isOn() ? accuracy.pin : healthPin);
   }
 

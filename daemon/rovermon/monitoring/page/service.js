@@ -129,6 +129,7 @@ function card({ name, stream, state, grade, row }, colour, isChosen, onclick) {
       [t("False fixes"), number(row.trials ? row.false_fixes : null)],
     ]),
     h("p.quiet.reasons", row.reasons?.join(" ")),
+    row.label && h("small", t("With trials by software rover. A station that helps to form a network service flatters it.")),
     h("p.warning", state === "streaming" ? stream.problems.map((own) => own.message).join(" ") : stream?.error?.message),
   );
 }

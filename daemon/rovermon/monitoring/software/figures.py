@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import median
 
@@ -9,12 +10,17 @@ from rovermon.accuracy.limits import within
 from rovermon.config.model import Config
 from rovermon.monitoring.alarms import configured_rules
 from rovermon.monitoring.period import Period
-from rovermon.monitoring.service import PLAN_SQUARED
-from rovermon.monitoring.software.shifts import Shift, middle, shifts
+from rovermon.monitoring.service import PLAN_SQUARED, TRUE_FIXES, limits_of
+from rovermon.monitoring.software.shifts import Shift, Standing, confirmed, middle, shifts
+from rovermon.monitoring.verdict import Evidence, judge
 from rovermon.records.software import LABEL, Tie
 from rovermon.store import tables
 from rovermon.store.database import Database
-from rovermon.times import DAY_US, iso
+from rovermon.times import DAY_US, HOUR_US, SECOND_US, iso
+from rovermon_drivers.messages import Message
+
+_SLOTS = 10  # to see how trials spread; not hours, since a rotation may take longer to come round
+_MISSED_TRIALS, _NOW_US = 3, 3 * HOUR_US  # after either, the last trial is not the present
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,7 @@ class LastTrial:
     plan_m: float | None
     dh_m: float | None
     passed: bool
+    is_current: bool  # at the period's end, the next trial was not yet overdue
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,8 @@ class StationAccuracy:
     rms_plan_m: float | None
     rms_height_m: float | None
     limit_m: float
-    passed: bool | None  # None on too few trials
+    passed: bool | None  # None for not proved
+    reasons: tuple[Message, ...]
     last: LastTrial
     label: str = LABEL
 
@@ -48,22 +56,30 @@ class StationDay(Shift):
 
 
 def accuracy(db: Database, config: Config, period: Period) -> list[StationAccuracy]:
-    # With max(), SQLite takes the plain columns from the row that has the maximum.
+    rest = f"FROM {period.trials} AND station IS NOT NULL GROUP BY 2, 3, 1"
+    slot = f"(time_us - {period.from_us:d}) * {_SLOTS} / {period.to_us - period.from_us:d}"
+    # With max() alone, SQLite takes the plain columns from the row that has the maximum.
     query = (
-        f"SELECT node, station, source, count(*), group_concat(time_to_fix_s), "
-        f"avg({PLAN_SQUARED}), avg(dh_m * dh_m), limit_m, "
-        f"max(time_us), time_to_fix_s, {PLAN_SQUARED}, dh_m "
-        f"FROM {period.trials} AND station IS NOT NULL GROUP BY 2, 3, 1"
+        f"SELECT * FROM (SELECT node, station, source, count(*), group_concat(time_to_fix_s), "
+        f"count(dh_m), {TRUE_FIXES}, count(DISTINCT {slot}), avg({PLAN_SQUARED}), "
+        f"avg(dh_m * dh_m), min(limit_m), min(time_us) {rest}) "
+        f"JOIN (SELECT node, station, source, max(time_us), time_to_fix_s, {PLAN_SQUARED}, dh_m "
+        f"{rest}) USING (node, station, source) ORDER BY 2, 3, 1"
     )
-    found, rules = [], config.service
+    found = []
     for row in db.execute(query):
-        node, station, source, trials, times, plan_m2, height_m2, limit_m = row[:8]
-        last_us, last_s, last_m2, last_dh_m = row[8:]
-        own = config.sources.get(source)
-        limits_m = (limit_m, (own and own.height_limit_m) or rules.height_limit_m)
+        node, station, source, trials, times, heights, true_fixes, slots = row[:8]
+        plan_m2, height_m2, limit_m, first_us, last_us, last_s, last_m2, last_dh_m = row[8:]
+        limits = limits_of(config, source)
         seconds = [float(text) for text in times.split(",")] if times else []
         rms_m, last_m = (_root(plan_m2), _root(height_m2)), (_root(last_m2), last_dh_m)
-        good = _within(rms_m, limits_m) and len(seconds) >= rules.min_fix_rate * trials
+        counts = (trials, len(seconds), heights, true_fixes / trials)
+        evidence = Evidence(*counts, *rms_m, None, None, slots / _SLOTS, needs_stream=False)
+        verdict = judge(evidence, limit_m, limits)
+        usual_us = (last_us - first_us) / (trials - 1) if trials > 1 else math.inf
+        overdue_us = _MISSED_TRIALS * usual_us + config.monitor.timeout_s * SECOND_US
+        is_current = period.to_us - last_us <= min(overdue_us, _NOW_US)
+        is_within = _within(last_m, (limit_m, limits.height_limit_m))
         found.append(
             StationAccuracy(
                 node,
@@ -74,8 +90,9 @@ def accuracy(db: Database, config: Config, period: Period) -> list[StationAccura
                 median(seconds) if seconds else None,
                 *rms_m,
                 limit_m,
-                None if good and trials < rules.min_trials else good,
-                LastTrial(last_us, last_s, *last_m, _within(last_m, limits_m)),
+                verdict.passed,
+                verdict.reasons,
+                LastTrial(last_us, last_s, *last_m, is_within, is_current),
             )
         )
     return found
@@ -85,7 +102,13 @@ def daily_shifts(
     db: Database, config: Config, period: Period, station: str | None = None
 ) -> list[StationDay]:
     """A day's value of a baseline is the median of its sessions."""
-    clause = "WHERE time_us >= ?1 AND time_us < ?2 AND (?3 IS NULL OR ?3 IN (station, neighbour))"
+    # A station's standing depends on its neighbours', and so on their baselines.
+    during, ends = "time_us >= ?1 AND time_us < ?2", "?3 IN (station, neighbour)"
+    near = f"(SELECT iif(station = ?3, neighbour, station) FROM ties WHERE {during} AND {ends})"
+    clause = (
+        f"WHERE {during} AND (?3 IS NULL OR station IN {near} OR neighbour IN {near}) "
+        "ORDER BY time_us"
+    )
     days: dict[int, list[Tie]] = defaultdict(list)
     for tie in tables.select(db, Tie, clause, period.from_us, period.to_us, station):
         days[(tie.time_us + period.utc_offset_us) // DAY_US].append(tie)
@@ -93,10 +116,17 @@ def daily_shifts(
     found = [
         StationDay(**vars(shift), day=iso(day * DAY_US)[:10])
         for day, ties in days.items()
-        for shift in shifts(ties, bound_m, middle)
+        for shift in _of_day(ties, bound_m)
         if station in (None, shift.station)
     ]
     return sorted(found, key=lambda row: (row.station, row.day))
+
+
+def _of_day(ties: list[Tie], bound_m: float) -> Iterator[Shift]:
+    """A median would hide a move in the evening, so then the day is as its last sessions."""
+    moved = {s.station: s for s in shifts(ties, bound_m, confirmed) if s.standing is Standing.MOVED}
+    for shift in shifts(ties, bound_m, middle):
+        yield shift if shift.standing is Standing.MOVED else moved.get(shift.station, shift)
 
 
 def _root(square: float | None) -> float | None:

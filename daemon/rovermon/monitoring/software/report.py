@@ -1,6 +1,7 @@
 """The report of the stations, and what any report must say of software rovers."""
 
 import json
+from collections import Counter
 
 from rovermon.config.model import Config
 from rovermon.monitoring.period import Period
@@ -22,8 +23,8 @@ from rovermon.reporting.model import (
 )
 from rovermon.store import tables
 from rovermon.store.database import Database
-from rovermon.times import local_time, time_zone
-from rovermon_drivers.messages import Message
+from rovermon.times import DAY_US, local_time, time_zone
+from rovermon_drivers.messages import Message, joined
 
 _STANDINGS = {
     Standing.STEADY: Message("Steady"),
@@ -54,7 +55,7 @@ def stations_report(
     outcomes = {row.passed for row in rows} | {
         {Standing.STEADY: True, Standing.MOVED: False}.get(day.standing) for day in days
     }
-    lacking = _without_result(db, config, rows, days)
+    lacking = _without_result(db, config, period, rows, days)
     passed = False if False in outcomes else (outcomes == {True} and not lacking) or None
     summary = [Message("There is no data in this period.")] if not outcomes else []
     if rows:
@@ -94,17 +95,28 @@ def stations_report(
 
 
 def _without_result(
-    db: Database, config: Config, rows: list[StationAccuracy], days: list[StationDay]
+    db: Database,
+    config: Config,
+    period: Period,
+    rows: list[StationAccuracy],
+    days: list[StationDay],
 ) -> list[str]:
-    """The stations that were not tried, or not solved, though the configuration asks for it."""
-    to_try = {r.station for n, r in config.rovers.items() if r.station and config.trial_sources(n)}
-    to_solve = set()
+    """The stations at which a service was not tried, or that were solved on too few days."""
+    to_try = {
+        (rover.station, source)
+        for name, rover in config.rovers.items()
+        if rover.station
+        for source in config.trial_sources(name)
+    }
+    solved = Counter(day.station for day in days)
+    to_solve = set(solved)
     for member in tables.select(db, Member):
         if (own := config.networks.get(member.network)) and own.takes(member.mountpoint):
-            to_try |= {member.source} if own.trial_sources else set()
+            to_try |= {(member.source, source) for source in own.trial_sources}
             to_solve |= {member.source} if own.baselines else set()
-    untried = to_try - {row.station for row in rows}
-    return sorted(untried | (to_solve - {day.station for day in days}))
+    untried = to_try - {(row.station, row.source) for row in rows if not row.node}
+    least = max(1, config.service.min_spread * ((period.to_us - period.from_us) // DAY_US))
+    return sorted({name for name, _ in untried} | {n for n in to_solve if solved[n] < least})
 
 
 def _accuracy(rows: list[StationAccuracy]) -> Section:
@@ -118,6 +130,7 @@ def _accuracy(rows: list[StationAccuracy]) -> Section:
         Column(Message("RMS H (m)"), 3),
         Column(Message("Limit (m)"), 2),
         Column(Message("Verdict")),
+        Column(Message("Reason")),
     ]
     cells: list[list[Cell]] = [
         [
@@ -125,6 +138,7 @@ def _accuracy(rows: list[StationAccuracy]) -> Section:
             *(row.source, row.trials, row.failed_trials, row.time_to_fix_median_s),
             *(row.rms_plan_m, row.rms_height_m, row.limit_m),
             NOT_PROVED if row.passed is None else OUTCOMES[row.passed],
+            joined(row.reasons),
         ]
         for row in rows
     ]

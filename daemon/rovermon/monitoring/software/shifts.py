@@ -57,12 +57,18 @@ def shifts(
     for tie in ties:
         offset = Offset(tie.north_m, tie.east_m, tie.up_m, tie.antennas_cancel)
         sessions[tie.station, tie.neighbour].append(offset)
-    offsets: dict[str, list[Offset]] = defaultdict(list)
+    offsets: dict[str, dict[str, Offset]] = defaultdict(dict)
     for (station, neighbour), own in sessions.items():
         if combined := combine(own):
-            offsets[station].append(combined)
-            offsets[neighbour].append(combined.reversed())
-    return [_judged(station, own, bound_m) for station, own in sorted(offsets.items())]
+            offsets[station][neighbour] = combined
+            offsets[neighbour][station] = combined.reversed()
+    alone = {name: _judged(name, list(own.values()), bound_m) for name, own in offsets.items()}
+    return [
+        alone[name]
+        if _holds(alone[name], own, alone, bound_m)
+        else Shift(name, Standing.UNCLEAR, len(own))
+        for name, own in sorted(offsets.items())
+    ]
 
 
 def middle(offsets: Sequence[Offset]) -> Offset:
@@ -75,12 +81,27 @@ def confirmed(offsets: Sequence[Offset]) -> Offset | None:
     return min(offsets[-2:], key=lambda offset: offset.size_m) if len(offsets) > 1 else None
 
 
+def latest(offsets: Sequence[Offset]) -> Offset:
+    return offsets[-1]
+
+
+def _holds(
+    shift: Shift, offsets: dict[str, Offset], alone: dict[str, Shift], bound_m: float
+) -> bool:
+    """Whether the neighbours' own standings bear it out. Two may have moved alike."""
+    off = [alone[name].standing for name, offset in offsets.items() if offset.size_m > bound_m]
+    if shift.standing is Standing.MOVED:
+        return len(off) - off.count(Standing.MOVED) > 1
+    return 2 * len(off) < len(offsets) or Standing.STEADY not in off
+
+
 def _judged(station: str, offsets: list[Offset], bound_m: float) -> Shift:
     quiet = [offset for offset in offsets if offset.size_m <= bound_m]
     if 2 * len(quiet) >= len(offsets):
         least = min(quiet, key=lambda offset: offset.size_m)
         alike = [offset for offset in offsets if offset.apart_m(least) <= bound_m]
-        return Shift(station, Standing.STEADY, len(offsets), *middle(alike))
+        if (found := middle(alike)).size_m <= bound_m:
+            return Shift(station, Standing.STEADY, len(offsets), *found)
     agree = all(a.apart_m(b) <= bound_m for a, b in combinations(offsets, 2))
     if len(offsets) > 1 and agree and not quiet:
         return Shift(station, Standing.MOVED, len(offsets), *middle(offsets))

@@ -25,7 +25,7 @@ from rovermon_drivers.rtcm.stations import Ecef
 
 NEIGHBOURS = 3
 SAMPLE_MS = 30_000
-_SHORTEST_M, _LONGEST_M = 1.0, 200_000.0  # two streams of one antenna prove nothing
+_SHORTEST_M, _LONGEST_M = 1.0, 200_000.0
 _FIXABLE_M = 10_000.0  # TCVN 9401:2012 asks for a fix below this
 _FIXED_SAMPLES, _GIVE_UP_SAMPLES, _FLOAT_SAMPLES = 10, 120, 480
 _FLOAT_SIGMA_M = 0.02
@@ -171,12 +171,18 @@ class Ties:
 
 
 async def _nearest_pairs(places: dict[str, Ecef]) -> set[tuple[str, str]]:
+    """Of several streams of one antenna the first is taken, or it would count as many."""
+    distinct: dict[str, Ecef] = {}
+    for name, place in sorted(places.items()):
+        if all(math.dist(place, there) > _SHORTEST_M for there in distinct.values()):
+            distinct[name] = place
+        await asyncio.sleep(0)  # the relay comes first
     pairs = set()
-    for name, place in places.items():
-        lengths = ((math.dist(place, there), other) for other, there in places.items())
-        usable = (found for found in lengths if _SHORTEST_M < found[0] <= _LONGEST_M)
+    for name, place in distinct.items():
+        lengths = ((math.dist(place, there), other) for other, there in distinct.items())
+        usable = (found for found in lengths if 0 < found[0] <= _LONGEST_M)
         pairs |= {
             (min(name, other), max(name, other)) for _, other in nsmallest(NEIGHBOURS, usable)
         }
-        await asyncio.sleep(0)  # the relay comes first
+        await asyncio.sleep(0)
     return pairs
