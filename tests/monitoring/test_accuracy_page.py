@@ -40,9 +40,10 @@ def test_the_map_shows_accuracy_by_service_now_and_over_a_period():
         stations = list(daemon.relay.watches.by_source)
         with open_store(daemon.config.data_dir) as db, transaction(db):
             tables.put(db, planted(stations))
-        with browsing(f"{daemon.url}#network", size={"width": 1920, "height": 1080}) as page:
+        with browsing(f"{daemon.url}#network", size={"width": 1400, "height": 800}) as page:
             page.select_option("#layer", "vrs")
             expect(page.locator(".pin.bad")).to_have_count(1)
+            expect(page.locator(".pin.bad")).to_be_in_viewport(ratio=0.9)  # the map has shrunk
             expect(page.locator(".pin.warn")).to_have_count(1)
             expect(page.locator(".accuracies")).to_contain_text("By software rover")
             page.locator(".layers button").first.click()

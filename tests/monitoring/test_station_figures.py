@@ -76,6 +76,13 @@ def test_a_service_passes_at_a_station_only_on_evidence_of_the_whole_period(reco
     assert (row.passed, made.passed, bool(row.reasons)) == (passed, passed, not passed)
 
 
+def test_the_report_begins_with_what_fails_and_says_why():
+    bad = [replace(trial, station="Z", rover="z", dx_m=0.06) for trial in trials()]
+    (section,) = read(trials() + bad, report).sections
+    assert [row[0] for row in section.tables[0].rows] == ["Z", "A"]
+    assert section.lines == ["vrs at Z: RMS in plan is 0.060 m, over the limit of 0.05 m."]
+
+
 def test_a_service_that_was_never_tried_at_a_station_keeps_the_report_from_passing():
     made = read(trials(), report, configured("vrs", "imax"))
     assert made.passed is None

@@ -48,7 +48,7 @@ export function networkView(app, name) {
         : empty(t("No station is watched. Add a [networks.NAME] section, or give a source a position.")),
     );
     [rows.hidden, accuracy.list.hidden] = [accuracy.isOn(), !accuracy.isOn()];
-    map.draw(stations, accuracy.isOn() ? accuracy.pin : healthPin);
+    map.draw(stations, accuracy.isOn() ? accuracy.pin : healthPin, accuracy.chooser.offsetHeight);
   }
 
   const topics = () => ({ network: { hear: (answer) => draw((now = answer)) } });
@@ -80,24 +80,25 @@ function healthPin(own) {
 function stationMap() {
   const { element, map, addBackgrounds, leave } = createMap();
   const markers = new Map();
-  let placedCount = 0;
+  let placedCount = 0, takenPx = 0;
   element.hidden = true;
   addBackgrounds();
 
-  function draw(stations, pin) {
+  // `abovePx` is taken from its height, which could push a failing station out of sight.
+  function draw(stations, pin, abovePx) {
     if (!element.isConnected) return; // an answer that came after the view was left
     const placed = stations.filter((own) => own.place);
     const at = (own) => [own.place.lat_deg, own.place.lon_deg];
     element.hidden = !placed.length;
-    if (placed.length > placedCount) map.invalidateSize().fitBounds(placed.map(at), { padding: [36, 36], maxZoom: 11, animate: false });
-    placedCount = Math.max(placedCount, placed.length);
+    if (placed.length > (abovePx > takenPx ? 0 : placedCount)) map.invalidateSize().fitBounds(placed.map(at), { padding: [36, 36], maxZoom: 11, animate: false });
+    [placedCount, takenPx] = [Math.max(placedCount, placed.length), Math.max(takenPx, abovePx)];
     for (const own of placed) {
       const [key, [tone, title, words]] = [`${own.node}/${own.station}`, pin(own)];
       if (!markers.has(key)) {
         const icon = L.divIcon({ className: "", html: h("div"), iconSize: [18, 18] });
         markers.set(key, L.marker(at(own), { icon, keyboard: false }).addTo(map));
       }
-      const marker = markers.get(key).setLatLng(at(own)).setZIndexOffset(tone === "good" ? 0 : 1000);
+      const marker = markers.get(key).setLatLng(at(own)).setZIndexOffset({ good: 0, bad: 2000 }[tone] ?? 1000);
       const label = (tone !== "good" || placed.length < 20) && words && h("span", words);
       show(marker.getElement().firstChild, h(`a.pin.${tone}`, { href: stationLink(own.station), title }, shape(tone), label));
     }

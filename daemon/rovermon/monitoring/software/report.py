@@ -1,7 +1,7 @@
 """The report of the stations, and what any report must say of software rovers."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 
 from rovermon.config.model import Config
 from rovermon.monitoring.period import Period
@@ -24,7 +24,7 @@ from rovermon.reporting.model import (
 from rovermon.store import tables
 from rovermon.store.database import Database
 from rovermon.times import DAY_US, local_time, time_zone
-from rovermon_drivers.messages import Message, joined
+from rovermon_drivers.messages import Message
 
 _STANDINGS = {
     Standing.STEADY: Message("Steady"),
@@ -120,6 +120,15 @@ def _without_result(
 
 
 def _accuracy(rows: list[StationAccuracy]) -> Section:
+    rows = sorted(rows, key=lambda row: (False, None, True).index(row.passed))
+    having: dict[tuple[str, Message], list[str]] = defaultdict(list)
+    for row in rows:
+        for reason in row.reasons:
+            having[row.source, reason].append(row.station)
+    lines = [
+        Message("{source} at {names}: {reason}", source=source, names=listing(own), reason=reason)
+        for (source, reason), own in having.items()
+    ]
     columns = [
         Column(Message("Station")),
         Column(Message("Service")),
@@ -130,7 +139,6 @@ def _accuracy(rows: list[StationAccuracy]) -> Section:
         Column(Message("RMS H (m)"), 3),
         Column(Message("Limit (m)"), 2),
         Column(Message("Verdict")),
-        Column(Message("Reason")),
     ]
     cells: list[list[Cell]] = [
         [
@@ -138,11 +146,12 @@ def _accuracy(rows: list[StationAccuracy]) -> Section:
             *(row.source, row.trials, row.failed_trials, row.time_to_fix_median_s),
             *(row.rms_plan_m, row.rms_height_m, row.limit_m),
             NOT_PROVED if row.passed is None else OUTCOMES[row.passed],
-            joined(row.reasons),
         ]
         for row in rows
     ]
-    return Section(Message("Accuracy at each station, by software rover"), [Table(columns, cells)])
+    return Section(
+        Message("Accuracy at each station, by software rover"), [Table(columns, cells)], lines
+    )
 
 
 def _coordinates(days: list[StationDay]) -> Section:
