@@ -231,6 +231,17 @@ async def test_corrections_that_give_no_solution_count_against_the_service(satel
     assert [trial.time_to_fix_s for trial in trials][:2] == [None, None]
 
 
+async def test_a_service_too_late_to_use_fails_its_trials():
+    streams = stromlo()
+    streams["BASE"] = [b""] * 28 + streams["BASE"]
+    changes = rover() | {"monitor": {"interval_s": 70, "timeout_s": 30}}
+    async with playing(streams, changes) as site:
+        await site.caster.play(110)
+        assert [event.cause for event in await site.events("trial_failed")] == ["caster"]
+        (trial,) = await site.stored(Trial)
+    assert "behind the station's observations" in trial.evidence
+
+
 async def test_a_trial_during_which_the_station_paused_is_not_held_against_the_service():
     async with playing(stromlo(), rover() | {"monitor": {"interval_s": 40}}) as site:
         await site.caster.play(45)

@@ -49,6 +49,8 @@ def rover_cause(rover: Rover, streams: AllStreams, usual_satellites: int | None 
         return finding
     reading = rover.reading
     if stream and reading and (reading.epoch.correction_age_s or 0) > _USELESS_LATENCY_S:
+        if rover.station:  # no line lies between the stream and the engine
+            return Cause.CASTER, Message("The corrections lag behind the station's observations.")
         return Cause.LINK, (
             Message(
                 "Corrections arrive on time, but are old inside the receiver. "
