@@ -1,6 +1,7 @@
 """The report of the stations, and what any report must say of software rovers."""
 
 import json
+from collections import Counter, defaultdict
 
 from rovermon.config.model import Config
 from rovermon.monitoring.period import Period
@@ -22,7 +23,7 @@ from rovermon.reporting.model import (
 )
 from rovermon.store import tables
 from rovermon.store.database import Database
-from rovermon.times import local_time, time_zone
+from rovermon.times import DAY_US, local_time, time_zone
 from rovermon_drivers.messages import Message
 
 _STANDINGS = {
@@ -54,7 +55,7 @@ def stations_report(
     outcomes = {row.passed for row in rows} | {
         {Standing.STEADY: True, Standing.MOVED: False}.get(day.standing) for day in days
     }
-    lacking = _without_result(db, config, rows, days)
+    lacking = _without_result(db, config, period, rows, days)
     passed = False if False in outcomes else (outcomes == {True} and not lacking) or None
     summary = [Message("There is no data in this period.")] if not outcomes else []
     if rows:
@@ -94,20 +95,40 @@ def stations_report(
 
 
 def _without_result(
-    db: Database, config: Config, rows: list[StationAccuracy], days: list[StationDay]
+    db: Database,
+    config: Config,
+    period: Period,
+    rows: list[StationAccuracy],
+    days: list[StationDay],
 ) -> list[str]:
-    """The stations that were not tried, or not solved, though the configuration asks for it."""
-    to_try = {r.station for n, r in config.rovers.items() if r.station and config.trial_sources(n)}
-    to_solve = set()
+    """The stations at which a service was not tried, or that were solved on too few days."""
+    to_try = {
+        (rover.station, source)
+        for name, rover in config.rovers.items()
+        if rover.station
+        for source in config.trial_sources(name)
+    }
+    solved = Counter(day.station for day in days)
+    to_solve = set(solved)
     for member in tables.select(db, Member):
         if (own := config.networks.get(member.network)) and own.takes(member.mountpoint):
-            to_try |= {member.source} if own.trial_sources else set()
+            to_try |= {(member.source, source) for source in own.trial_sources}
             to_solve |= {member.source} if own.baselines else set()
-    untried = to_try - {row.station for row in rows}
-    return sorted(untried | (to_solve - {day.station for day in days}))
+    untried = to_try - {(row.station, row.source) for row in rows if not row.node}
+    least = max(1, config.service.min_spread * ((period.to_us - period.from_us) // DAY_US))
+    return sorted({name for name, _ in untried} | {n for n in to_solve if solved[n] < least})
 
 
 def _accuracy(rows: list[StationAccuracy]) -> Section:
+    rows = sorted(rows, key=lambda row: (False, None, True).index(row.passed))
+    having: dict[tuple[str, Message], list[str]] = defaultdict(list)
+    for row in rows:
+        for reason in row.reasons:
+            having[row.source, reason].append(row.station)
+    lines = [
+        Message("{source} at {names}: {reason}", source=source, names=listing(own), reason=reason)
+        for (source, reason), own in having.items()
+    ]
     columns = [
         Column(Message("Station")),
         Column(Message("Service")),
@@ -128,7 +149,9 @@ def _accuracy(rows: list[StationAccuracy]) -> Section:
         ]
         for row in rows
     ]
-    return Section(Message("Accuracy at each station, by software rover"), [Table(columns, cells)])
+    return Section(
+        Message("Accuracy at each station, by software rover"), [Table(columns, cells)], lines
+    )
 
 
 def _coordinates(days: list[StationDay]) -> Section:
