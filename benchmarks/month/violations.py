@@ -14,9 +14,9 @@ from rovermon_drivers.rtcm import framing
 
 
 def a_relay_that_checks_no_crc():
-    def feed(framer, data, feed=framing.Framer.feed):
+    def feed(framer, data, feed=framing.Framer.feed, **how):
         with patch.object(framing, "_crc24q", lambda _: 0):
-            return feed(framer, data)
+            return feed(framer, data, **how)
 
     return patch.object(framing.Framer, "feed", feed)
 
