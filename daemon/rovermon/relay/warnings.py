@@ -18,7 +18,8 @@ _FINE_DECIMALS = 6
 _NETWORK_MESSAGES = frozenset({1014, 1015, 1016, 1017, 1030, 1031, 1032, 1034, 1035})
 _ZONE_MARGIN_DEG = 0.5  # provinces reach a little beyond their zone
 
-_cartesian = lru_cache(maxsize=4096)(WGS84.cartesian)
+# For a network's stations. Small, because a rover brings a new position each time.
+_cartesian = lru_cache(maxsize=128)(WGS84.cartesian)
 
 
 def receiver_warnings(reading: Reading) -> list[Message]:
