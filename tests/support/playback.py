@@ -22,7 +22,8 @@ class Playback:
         name = (await reader.readuntil(b"\r\n\r\n")).split()[1].decode().removeprefix("/")
         if name not in self.streams:
             table = "".join(f"STR;{mountpoint};;RTCM 3.2\r\n" for mountpoint in self.streams)
-            return writer.write(f"SOURCETABLE 200 OK\r\n\r\n{table}ENDSOURCETABLE\r\n".encode())
+            writer.write(f"SOURCETABLE 200 OK\r\n\r\n{table}ENDSOURCETABLE\r\n".encode())
+            return
         writer.write(b"ICY 200 OK\r\n")
         if "VRS" in name:
             self.ggas.append((await reader.readuntil(b"\r\n")).decode())
@@ -30,7 +31,8 @@ class Playback:
         clients = sum("VRS" in other for other in self._clients.values())
         self.most_vrs_clients = max(self.most_vrs_clients, clients)
         try:
-            return await reader.read()
+            while await reader.read(4096):  # to keep the GGAs would look like a leak
+                pass
         finally:
             del self._clients[writer]
 
