@@ -46,6 +46,10 @@ def test_the_demo_network_fits_one_screen_with_the_worst_first():
         page.click("dialog .primary")
         expect(page.locator(".toolbar .badge")).to_have_text("Bảo trì")
 
+        page.route("**/network/day*", lambda _: None)  # until it answers, no share is known
+        page.goto(running.url)
+        expect(page.locator(".station .number")).to_have_text(["–"] * 65)
+
 
 @pytest.mark.slow
 def test_an_operator_at_a_terminal_and_a_map_with_one_level_of_tiles():

@@ -27,9 +27,9 @@ export const share = (value, decimals = 1) => percent(value && Math.floor(value 
 
 export const deliveredMeaning = () => h("small", t("The lower of availability and completeness, and then the share of the time that was watched"));
 
-export function delivered(past) {
+export function delivered(past, day) {
   const lower = past?.availability && Math.min(past.availability, past.completeness ?? 1);
-  return h("span.number", share(lower), h("small", share(past?.coverage ?? 0, 0)));
+  return h("span.number", share(lower), day && h("small", share(past?.coverage ?? 0, 0)));
 }
 
 // One bar for each run of a state. Time with no data stays blank.

@@ -68,7 +68,7 @@ function row(own, day) {
     shape(tone),
     h("b", own.station),
     strip(past, day),
-    delivered(past),
+    delivered(past, day),
   );
 }
 

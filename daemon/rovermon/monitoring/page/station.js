@@ -35,7 +35,7 @@ export function stationView(app, name) {
     charts.draw(series, () => "s0", 0, 0, span);
     const past = day.stations[name];
     recent.hidden = !past;
-    show(recent, h("h2", t("The last 24 hours"), delivered(past)), strip(past, day), deliveredMeaning());
+    show(recent, h("h2", t("The last 24 hours"), delivered(past, day)), strip(past, day), deliveredMeaning());
     const zoomTo = (alarm) => period.zoom(Date.parse(alarm.time) - 600e3, Date.parse(alarm.cleared ?? app.status.time) + 600e3);
     events.hidden = false;
     show(events, h("h2", t("Timeline of causes")), timeline(happened, raised.map((alarm) => ({ ...alarm, parent: null })), ...span, zoomTo));
