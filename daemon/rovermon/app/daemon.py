@@ -8,6 +8,7 @@ from pathlib import Path
 from aiohttp import web
 
 from rovermon import __version__
+from rovermon.app.memory import keep_trimming
 from rovermon.app.publishers import PUBLISHERS
 from rovermon.app.reloading import Reloader
 from rovermon.config.model import Config
@@ -24,7 +25,7 @@ from rovermon.relay.relay import Relay, check_secrets
 from rovermon.relay.rover import Rover
 from rovermon.relay.status import network_status, rover_status, stream_status
 from rovermon.relay.stream import Stream
-from rovermon.relay.team import Part, Team
+from rovermon.relay.team import Part, Task, Team
 from rovermon.settings.editor import Editor
 from rovermon.store.readers import Readers
 from rovermon.store.upkeep import Upkeep
@@ -46,7 +47,7 @@ class Daemon:
         self.relay = Relay(config, clock, writer)
         self.reloader, self.editor = Reloader(self, file), Editor(file, self.relay)
         self.outputs = self._outputs_for(config)
-        self._team = Team([writer, self.relay, self.reloader])
+        self._team = Team([writer, self.relay, self.reloader, Task(keep_trimming)])
         self._build()
 
     async def run(self) -> None:
