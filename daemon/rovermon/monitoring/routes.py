@@ -123,14 +123,18 @@ async def series(request: web.Request) -> web.Response:
 async def timeline(request: web.Request) -> web.Response:
     period, limit = _period(request), _limit(request)
     source, routine = request.query.get("source"), "routine" in request.query
-    return await helper_reply(request, history.timeline, period, source, routine, limit)
+    readers = request.app[CORE].readers
+    found = await readers.short(lambda db: history.timeline(db, period, source, routine, limit))
+    return reply(request, found)
 
 
 @routes.get("/api/alarms")
 async def alarms(request: web.Request) -> web.Response:
+    """Not by a helper process, which may not start on a full disk."""
     core, period, limit = request.app[CORE], _period(request), _limit(request)
     source, unsaved = request.query.get("source"), core.writer.unsaved_alarms
-    return await helper_reply(request, history.alarms, period, source, unsaved, limit)
+    found = await core.readers.short(lambda db: history.alarms(db, period, source, unsaved, limit))
+    return reply(request, found)
 
 
 @routes.get("/api/reports/service.{format:[a-z]+}")
