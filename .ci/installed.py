@@ -1,8 +1,10 @@
 """Run by an installation's own Python: the demo, and every file that must come with it."""
 
 import re
+import socket
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
@@ -14,6 +16,8 @@ files = [shared / f"examples/tcvn9401-{name}.csv" for name in ("baselines", "con
 adjust = [command, "network", "adjust", files[0], "--fixed", files[1], "--report", "network.xlsx"]
 subprocess.run(adjust, check=True, stdout=subprocess.DEVNULL)
 
+with suppress(OSError):  # or two demos that start together would both find the usual port free
+    taken = socket.create_server(("127.0.0.1", 8421))
 demo = subprocess.Popen([command, "demo", "--stay", "--lang", "en"], stdout=subprocess.PIPE)
 try:
     said = b""
