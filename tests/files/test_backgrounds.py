@@ -36,7 +36,9 @@ def test_tiles_that_cannot_be_drawn_are_refused():
     mbtiles("halves.mbtiles", [(1, 0.5, 0)])
     sound = mbtiles("damaged.mbtiles", [(1, 0, 0)]).read_bytes()
     Path("damaged.mbtiles").write_bytes(sound.replace(b"CREATE TABLE", b"CREATE \xf4ABLE"))
-    for name in ("text", "other", "absent", "halves", "damaged"):
+    cell = int.from_bytes(sound[108:110])  # the schema's first row begins with its length
+    Path("long.mbtiles").write_bytes(sound[:cell] + b"\xff" * 10 + b"\0" + sound[cell + 11 :])
+    for name in ("text", "other", "absent", "halves", "damaged", "long"):
         with pytest.raises(BadInput, match="cannot be read as MBTiles"):
             tile_levels(Path(f"{name}.mbtiles"))
 

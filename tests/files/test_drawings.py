@@ -108,6 +108,19 @@ def test_kml_kmz_and_geojson():
 
 
 @pytest.mark.parametrize(
+    ("coordinates", "lines"),
+    [
+        ([[106, 10], [], [107, 11]], [[10, 106, 11, 107]]),
+        ([[106, 10], [[106, 11], [107, 11]]], [[10, 106], [11, 106, 11, 107]]),
+        ([[], [[]]], []),
+    ],
+)
+def test_geojson_with_empty_or_unevenly_nested_parts(coordinates, lines):
+    data = json.dumps({"type": "LineString", "coordinates": coordinates}).encode()
+    assert from_geojson(InputFile("a", data)).lines == lines
+
+
+@pytest.mark.parametrize(
     "text",
     [KML.replace("106.49", "581000"), KML.replace("<kml", '<!DOCTYPE a [<!ENTITY b "c">]><kml')],
 )

@@ -102,7 +102,7 @@ def _geometries(item: Any) -> Iterator[dict[str, Any]]:
 def _in_plan(coordinates: Any) -> Any:
     """An unknown height may be written as NaN, for which a browser refuses the whole reply."""
     if all(isinstance(part, list) for part in coordinates):
-        return list(map(_in_plan, coordinates))
+        return list(filter(None, map(_in_plan, coordinates)))
     return coordinates[:2]
 
 

@@ -16,7 +16,8 @@ def read_only(path: Path) -> Iterator[sqlite3.Connection]:
     try:
         with closing(sqlite3.connect(f"{uri}?mode=ro", timeout=BUSY_WAIT_S, uri=True)) as db:
             yield db
-    except UnicodeDecodeError as error:  # in SQLite's own complaint, which quotes the damage
+    except (UnicodeDecodeError, MemoryError) as error:
+        # SQLite's own complaint quotes the damage, or a row claims to be gigabytes long.
         damaged = sqlite3.DatabaseError("malformed database schema")
         damaged.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
         raise damaged from error

@@ -111,7 +111,7 @@ def _kml_run(text: str) -> list[list[float]]:
 def _runs(coordinates: Any) -> Iterator[list[list[float]]]:
     if coordinates and not isinstance(coordinates[0], list):
         yield [coordinates]
-    elif coordinates and coordinates[0] and not isinstance(coordinates[0][0], list):
+    elif not any(isinstance(part[0], list) for part in coordinates):
         yield coordinates
     else:
         for part in coordinates:
