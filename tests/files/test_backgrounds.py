@@ -36,8 +36,12 @@ def test_tiles_that_cannot_be_drawn_are_refused():
     mbtiles("halves.mbtiles", [(1, 0.5, 0)])
     sound = mbtiles("damaged.mbtiles", [(1, 0, 0)]).read_bytes()
     Path("damaged.mbtiles").write_bytes(sound.replace(b"CREATE TABLE", b"CREATE \xf4ABLE"))
-    cell = int.from_bytes(sound[108:110])  # the schema's first row begins with its length
-    Path("long.mbtiles").write_bytes(sound[:cell] + b"\xff" * 10 + b"\0" + sound[cell + 11 :])
+    with closing(sqlite3.connect(path := mbtiles("long.mbtiles", [(1, 0, 0)]))) as db:
+        db.executescript("PRAGMA page_size = 512; VACUUM")
+    long = bytearray(path.read_bytes())
+    at = int.from_bytes(long[108:110]) - 10  # the schema's row, which now claims to be 4 GB long
+    long[108:110], long[at : at + 10] = at.to_bytes(2), b"\xff" * 9 + b"\0"
+    path.write_bytes(long)
     for name in ("text", "other", "absent", "halves", "damaged", "long"):
         with pytest.raises(BadInput, match="cannot be read as MBTiles"):
             tile_levels(Path(f"{name}.mbtiles"))
