@@ -8,7 +8,6 @@ from pathlib import Path
 from aiohttp import web
 
 from rovermon import __version__
-from rovermon.app.memory import keep_trimming
 from rovermon.app.publishers import PUBLISHERS
 from rovermon.app.reloading import Reloader
 from rovermon.config.model import Config
@@ -16,6 +15,7 @@ from rovermon.control.planning.keeping import OrbitKeeper
 from rovermon.control.statics import Statics
 from rovermon.core import Core
 from rovermon.fieldwork.desk import Desk
+from rovermon.memory import keep_trimming
 from rovermon.monitoring.monitor import Monitor
 from rovermon.outputs.outputs import Outputs
 from rovermon.records.simulation import Simulation

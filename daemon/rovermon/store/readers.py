@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from rovermon.errors import CannotFinish
+from rovermon.memory import trim
 from rovermon.store.database import Database, open_store
 from rovermon_drivers.messages import Message
 
@@ -40,7 +41,7 @@ class Readers:
 
     async def long(self, work: Callable[..., T], *args: object) -> T:
         """Calls `work(db, *args)`. It must be a module's own function, to be pickled."""
-        return await self._queries.run(_with_store, self._data_dir, work, *args)
+        return await self._queries.run(_then_trimming, self._data_dir, work, *args)
 
     async def apart(self, work: Callable[..., T], *args: object) -> T:
         """As `long`, in a process that then ends: the libraries that make files take 50 MiB."""
@@ -90,6 +91,12 @@ class _Processes:
 def _with_store(data_dir: Path, work: Callable[..., T], *args: object) -> T:
     with open_store(data_dir) as db:
         return work(db, *args)
+
+
+def _then_trimming(data_dir: Path, work: Callable[..., T], *args: object) -> T:
+    found = _with_store(data_dir, work, *args)
+    trim()
+    return found
 
 
 def _stand_back() -> None:

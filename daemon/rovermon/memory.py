@@ -9,10 +9,14 @@ import ctypes
 import sys
 
 _EVERY_S = 60.0
+_malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+
+
+def trim() -> None:
+    if _malloc_trim:
+        _malloc_trim(ctypes.c_size_t(0))
 
 
 async def keep_trimming() -> None:
-    trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
-    while trim:
-        await asyncio.sleep(_EVERY_S)
-        trim(ctypes.c_size_t(0))
+    while await asyncio.sleep(_EVERY_S, True):
+        trim()
