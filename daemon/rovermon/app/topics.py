@@ -8,14 +8,13 @@ from rovermon.app.routes import whole_status
 from rovermon.app.running_routes import describe_checks
 from rovermon.config.problems import checked
 from rovermon.control.session import describe_session
-from rovermon.errors import BadInput
 from rovermon.fieldwork import jobs
 from rovermon.fieldwork.rover_routes import describe_measurement
 from rovermon.fieldwork.staking.design import Aim
 from rovermon.fieldwork.staking.routes import guidance
 from rovermon.monitoring.network import network_now
 from rovermon.relay.rover import Rover
-from rovermon_drivers.messages import Message
+from rovermon.web.context import no_such_choice
 
 Query = Mapping[str, str]
 
@@ -42,14 +41,7 @@ def topics_named(text: str) -> dict[str, Topic]:
     try:
         return {name: _TOPICS[name] for name in text.split(",") if name}
     except KeyError:
-        raise BadInput(
-            Message(
-                "{name} cannot be {text!r}. Choose from {names}.",
-                name="topics",
-                text=text[:40],
-                names=", ".join(_TOPICS),
-            )
-        ) from None
+        raise no_such_choice("topics", text, _TOPICS) from None
 
 
 def _rover(daemon: Daemon, query: Query) -> Rover:

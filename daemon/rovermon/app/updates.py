@@ -20,14 +20,13 @@ from rovermon.records.codec import plain
 from rovermon.records.status import describe_status
 from rovermon.relay.stream import Stream
 from rovermon.relay.tracker import Reading
-from rovermon.web.context import CORE, asker_of
+from rovermon.web.context import CORE, asker_of, write_to
 from rovermon_drivers.messages import message_of
 from rovermon_drivers.tasks import first_of, wait_for
 
 routes = web.RouteTableDef()
 
 _WATCHED_A_TURN = 20
-_PATIENCE_S = 10.0  # with a page that does not read
 
 
 @routes.get("/api/updates", allow_head=False)
@@ -102,10 +101,7 @@ class _Listener:
         """The id is a steady clock, by which a page knows an event that was long on its way."""
         data = asker_of(self._request).worded(document)
         now_ms = asyncio.get_running_loop().time() * 1000
-        async with asyncio.timeout(_PATIENCE_S):
-            await self.response.write(
-                f"event: {event}\nid: {now_ms:.0f}\ndata: {data}\n\n".encode()
-            )
+        await write_to(self.response, f"event: {event}\nid: {now_ms:.0f}\ndata: {data}\n\n")
 
 
 class _Watched:

@@ -2,9 +2,10 @@
 
 import asyncio
 import json
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import suppress
 from enum import StrEnum
+from functools import partial
 from typing import TypeVar
 
 from aiohttp import web
@@ -25,7 +26,7 @@ M = TypeVar("M", bound=BaseModel)
 E = TypeVar("E", bound=StrEnum)
 
 _MAX_JSON_BYTES = 64 * 1024
-_PATIENCE_S = 10.0  # with a client that does not read
+_PATIENCE_S = 10.0
 
 
 CORE = web.AppKey("core", Core)
@@ -64,11 +65,7 @@ async def long_reply(
     if request.method == "HEAD":
         return response
 
-    async def write(text: str) -> None:
-        async with asyncio.timeout(_PATIENCE_S):
-            await response.write(text.encode())
-
-    asker = asker_of(request)
+    asker, write = asker_of(request), partial(write_to, response)
     rest = {name: value for name, value in document.items() if name != key}
     found, count = identities(rest) if asker.wants_identities else None, 0
     opening = f'{asker.worded(rest)[:-1]}, "{key}": ['
@@ -82,6 +79,12 @@ async def long_reply(
             count += len(part)
         await write("]}" if found is None else f']}}, "messages": {json.dumps(found)}}}')
     return response
+
+
+async def write_to(response: web.StreamResponse, text: str) -> None:
+    """Raises TimeoutError if the client does not read."""
+    async with asyncio.timeout(_PATIENCE_S):
+        await response.write(text.encode())
 
 
 def asker_of(request: web.Request) -> Asker:
@@ -105,14 +108,18 @@ def choice(request: web.Request, name: str, kind: type[E]) -> E | None:
     try:
         return kind(text)
     except ValueError:
-        raise BadInput(
-            Message(
-                "{name} cannot be {text!r}. Choose from {names}.",
-                name=name,
-                text=text[:40],
-                names=", ".join(kind),
-            )
-        ) from None
+        raise no_such_choice(name, text, kind) from None
+
+
+def no_such_choice(name: str, text: str, choices: Iterable[str]) -> BadInput:
+    return BadInput(
+        Message(
+            "{name} cannot be {text!r}. Choose from {names}.",
+            name=name,
+            text=text[:40],
+            names=", ".join(choices),
+        )
+    )
 
 
 def query(request: web.Request, model: type[M]) -> M:
